@@ -1,0 +1,1 @@
+"""Boards, toolchains, emulators and the build cache."""

@@ -1,0 +1,1 @@
+"""Voter cores, the serial link and the bench top, in Amaranth."""

@@ -1,0 +1,87 @@
+"""The command line. Each command is the function `command` in the module of its name, loaded on demand."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from votebench_gateware.errors import InputError, VotebenchError, suggest
+
+COMMANDS = {
+    "demo": "Show the main findings on the emulated board.",
+    "run": "Stream faulty vectors through a voter and count the outcomes.",
+    "soak": "Let the device make and count vectors, to reach rare events.",
+    "lifetime": "Fly missions in which channels fail for good.",
+    "predict": "Give the exact rates, with no device.",
+    "live": "Break and mend channels by key, in the terminal.",
+    "report": "Turn a stored result into a page with figures.",
+    "emulate": "Serve an emulated board on a serial port.",
+    "boards": "List the supported boards.",
+    "build": "Build a bitstream or firmware image.",
+    "flash": "Program a board.",
+    "selftest": "Check a device against known answers.",
+    "doctor": "Say which tools and permissions are missing.",
+    "export": "Write one voter core as Verilog.",
+    "prove": "Prove the cores formally.",
+    "grade": "Measure a voter's own diagnostic coverage, gate by gate.",
+    "sil": "Turn a failure-mode table into SFF, DC and a SIL.",
+    "pfd": "Give PFDavg and PFH by IEC 61508-6 annex B.",
+    "plan": "Say how many vectors or units a test needs.",
+    "axle-counters": "Compare one-channel with two-channel sensors.",
+    "reproduce": "Recompute the published figures.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    args = list(sys.argv[1:] if argv is None else argv)
+    log = logging.getLogger("votebench")
+    notices = logging.StreamHandler()
+    log.addHandler(notices)
+    log.setLevel(logging.INFO)
+    try:
+        return _dispatch(args)
+    except VotebenchError as error:
+        return _fail(str(error), error.exit_code)
+    except typer.TyperException as error:
+        return _fail(f"{error.format_message()} See `votebench {args[0]} --help`.", InputError.exit_code)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return VotebenchError.exit_code
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", VotebenchError.exit_code)
+    finally:
+        log.removeHandler(notices)
+
+
+def _dispatch(args: list[str]) -> int:
+    name = args[0] if args else "--help"
+    if name in ("--help", "-h"):
+        print("Usage: votebench COMMAND [OPTIONS]\n")
+        print("How often does a redundant design let a wrong word through?\n\nCommands:")
+        for command, summary in COMMANDS.items():
+            print(f"  {command:15}{summary}")
+        print("\n`votebench COMMAND --help` lists a command's options; `votebench --version` the release.")
+        return 0
+    if name == "--version":
+        from importlib.metadata import version
+
+        print("votebench", version("votebench"))
+        return 0
+    if name not in COMMANDS:
+        raise InputError(f"unknown command {name!r}; {suggest(name, COMMANDS)}")
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
+    app.command(context_settings={"help_option_names": ["-h", "--help"]})(module.command)
+    return typer.main.get_command(app).main(args[1:], f"votebench {name}", standalone_mode=False) or 0
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"votebench: {message}", file=sys.stderr)
+    return code

@@ -1,0 +1,92 @@
+"""Blocks of vectors and answers, as they pass from the injector through a target to the classifier.
+
+A word is one `uint64` limb up to 64 bits and two beyond, least significant first, on the last axis.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Words = NDArray[np.uint64]
+Flags = NDArray[np.bool_]
+Rows = slice | NDArray[np.intp]
+
+
+def limbs(width: int) -> int:
+    return (width + 63) // 64
+
+
+def to_words(values: Iterable[int], width: int) -> Words:
+    """Python integers, each below `2**width`, as an array of shape (n, limbs)."""
+    size = limbs(width)
+    data = b"".join(value.to_bytes(8 * size, "little") for value in values)
+    return np.frombuffer(data, "<u8").astype(np.uint64).reshape(-1, size)
+
+
+def to_ints(words: Words) -> list[int]:
+    """An array of shape (n, limbs) as Python integers."""
+    if words.shape[-1] == 1:
+        return words[:, 0].tolist()
+    return [high << 64 | low for low, high in words.tolist()]
+
+
+def same(left: Words, right: Words) -> Flags:
+    """Which words are equal."""
+    equal = left[..., 0] == right[..., 0]
+    return equal if left.shape[-1] == 1 else equal & (left[..., 1] == right[..., 1])
+
+
+@dataclass(frozen=True)
+class Vectors:
+    """A block of n vectors. A device sees `channels` and `control` only."""
+
+    expected: Words
+    """Shape (n, limbs)."""
+    channels: Words
+    """Shape (channels, n, limbs)."""
+    common: Flags
+    control: NDArray[np.uint32]
+    """Control words as on the wire: alarm, failing switch, restart and upset bits."""
+
+    def __len__(self) -> int:
+        return len(self.control)
+
+    def __getitem__(self, rows: Rows) -> Self:
+        return type(self)(self.expected[rows], self.channels[:, rows], self.common[rows], self.control[rows])
+
+    @classmethod
+    def of(
+        cls,
+        width: int,
+        channels: Sequence[Sequence[int]],
+        expected: Sequence[int] | None = None,
+        control: Sequence[int] | None = None,
+        common: Sequence[bool] | None = None,
+    ) -> Self:
+        """Build a block from Python integers; `channels` has one row of words per vector."""
+        count = len(channels)
+        return cls(
+            to_words(expected or [0] * count, width),
+            np.stack([to_words(column, width) for column in zip(*channels, strict=True)]),
+            np.array(common or [False] * count, np.bool_),
+            np.array(control or [0] * count, np.uint32),
+        )
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What a voter made of a block."""
+
+    released: Flags
+    word: Words
+    """Shape (n, limbs)."""
+    dissent: NDArray[np.uint8]
+
+    def __len__(self) -> int:
+        return len(self.released)
+
+    def __getitem__(self, rows: Rows) -> Self:
+        return type(self)(self.released[rows], self.word[rows], self.dissent[rows])
