@@ -1,0 +1,37 @@
+"""Building and programming, alike for every kind of board."""
+
+from pathlib import Path
+
+from votebench_gateware.errors import InputError
+
+from .board import Board, BuildOptions, BuildResult, Memory, Programmer
+from .catalogue import find_board
+
+
+def build(board: str | Board, options: BuildOptions | None = None) -> BuildResult:
+    """Build the board's default image, changed by `options`, or take it from the cache."""
+    return find_board(board).build(options or BuildOptions())
+
+
+def flash(board: str | Board, image: Path, *, persist: bool = False, device: str | None = None) -> Memory:
+    """Program the board and return the memory written: flash only with `persist` or where there is no other.
+
+    `device` picks one of several attached boards, by port, drive or USB serial number as its programmer has it.
+    """
+    programmer = ready_programmer(find_board(board))
+    memory: Memory = "flash" if persist else programmer.memories[0]
+    if memory not in programmer.memories:
+        raise InputError(f"{programmer.name} cannot write this board's flash; leave out --persist")
+    if not image.is_file():
+        raise InputError(f"there is no image {image}; make one with `votebench build`")
+    programmer.write(image, memory, device)
+    return memory
+
+
+def ready_programmer(board: Board) -> Programmer:
+    """The board's programmer, once its tools are known to be installed."""
+    if board.programmer is None:
+        raise InputError(f"{board.name} has no programmer; give it one, or use `votebench build -o FILE`")
+    for tool in board.programmer.tools:
+        tool.require()
+    return board.programmer
