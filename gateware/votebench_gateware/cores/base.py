@@ -1,0 +1,157 @@
+"""What every core has: ports, options, comparators and the output stage."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..architectures import MAX_STREAK, Architecture
+from ..errors import InputError
+from .logic import gated, named
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `voter`. A `bench` core has injection inputs, and takes `strikes` and `readmit` from ports."""
+
+    strikes: int = 1
+    readmit: int = 0
+    registered: bool = False
+    latching: bool = False
+    bench: bool = False
+
+    def check(self, arch: Architecture) -> None:
+        if not 1 <= self.strikes <= MAX_STREAK:
+            raise InputError(f"strikes {self.strikes} is out of range; use 1 to {MAX_STREAK}")
+        if not 0 <= self.readmit <= MAX_STREAK:
+            raise InputError(f"readmit {self.readmit} is out of range; use 1 to {MAX_STREAK}, or 0 for never")
+        if not arch.stateful and (self.strikes, self.readmit) != (1, 0):
+            raise InputError(
+                f"{arch.name} drops no channel; leave out strikes and readmit, or use 2oo3p or 2oo4-adaptive"
+            )
+
+
+class Decision(NamedTuple):
+    """A vote, before any latch or register. `word` and `dissent` are zero unless `released`."""
+
+    released: Value
+    word: Value
+    dissent: Value
+
+
+class Comparator(wiring.Component):
+    """`equal` is whether `a` is `b`. Combinational."""
+
+    def __init__(self, width: int, *, keep_hierarchy: bool) -> None:
+        # Mapped alone, a comparator is a full tree of LUTs; flattened into a voter, it comes out larger.
+        self.keep_hierarchy = keep_hierarchy
+        super().__init__({"a": In(width), "b": In(width), "equal": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.equal.eq(self.a == self.b)
+        return m
+
+
+class Agreement:
+    """The results of a voter's comparisons, by channel number."""
+
+    def __init__(self, channels: int, results: dict[tuple[int, int], Value]) -> None:
+        self._channels = channels
+        self._results = results
+
+    def __call__(self, i: int, j: int) -> Value:
+        return Const(1) if i == j else self._results[min(i, j), max(i, j)]
+
+    def others(self, i: int) -> list[Value]:
+        """Whether channel `i` agrees with each other channel."""
+        return [self(i, j) for j in range(self._channels) if j != i]
+
+    def row(self, i: int) -> Value:
+        """Bit j: channel j agrees with channel `i`."""
+        return Cat(self(i, j) for j in range(self._channels))
+
+
+class Core(wiring.Component):
+    """A voter. Subclasses give its rule in `decide`.
+
+    Ports
+    -----
+    ch0, ch1, ... : In(width)
+        The channels' words.
+    valid : In(1), on clocked cores (with state, registered or latching)
+        This edge of the `sync` clock takes a vector. While it is low, no register changes.
+    released : Out(1)
+        There is a word to use.
+    word : Out(width)
+        That word, or zero.
+    dissent : Out(channels)
+        Bit i: a word is released and channel i differs from it.
+    upset : In(comparisons), on bench cores that compare
+        Bit k inverts comparison k.
+
+    Latency is zero, or one clock if registered. The domain's reset clears all state.
+    """
+
+    def __init__(self, arch: Architecture, width: int, options: Options) -> None:
+        arch.check_width(width)
+        options.check(arch)
+        self.arch = arch
+        self.width = width
+        self.options = options
+        self.clocked = arch.stateful or options.registered or options.latching
+        ports = {f"ch{i}": In(width) for i in range(arch.channels)} | self.extra_inputs()
+        if self.clocked:
+            ports["valid"] = In(1)
+        if options.bench and arch.comparisons:
+            ports["upset"] = In(arch.comparisons)
+        super().__init__(ports | {"released": Out(1), "word": Out(width), "dissent": Out(arch.channels)})
+        self.channels = [getattr(self, f"ch{i}") for i in range(arch.channels)]
+        self.stopped = Signal(name="stopped")
+
+    def extra_inputs(self) -> dict[str, wiring.Member]:
+        """Ports that only this architecture has."""
+        return {}
+
+    def decide(self, m: Module) -> Decision:
+        raise NotImplementedError
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        decision = self.decide(m)
+        if self.options.latching:
+            decision = self.latch(m, decision)
+        outputs = [port.eq(value) for port, value in zip(self.outputs, decision, strict=True)]
+        if self.options.registered:
+            with m.If(self.valid):
+                m.d.sync += outputs
+        else:
+            m.d.comb += outputs
+        return m
+
+    @property
+    def outputs(self) -> Decision:
+        return Decision(self.released, self.word, self.dissent)
+
+    def latch(self, m: Module, decision: Decision) -> Decision:
+        """Release nothing from the first stop until reset."""
+        running = named(m, "running", ~self.stopped & decision.released)
+        with m.If(self.valid):
+            m.d.sync += self.stopped.eq(~running)
+        return Decision(running, gated(~self.stopped, decision.word), gated(~self.stopped, decision.dissent))
+
+    def after_upset(self, index: int, result: Value) -> Value:
+        """The result of comparison `index` as the rest of the voter sees it."""
+        return result ^ self.upset[index] if self.options.bench else result
+
+    def compare(self, m: Module) -> Agreement:
+        """Compare every pair of channels. Bench cores on shared inputs may share their comparators."""
+        results = {}
+        for index, (i, j) in enumerate(self.arch.pairs):
+            comparator = Comparator(self.width, keep_hierarchy=not self.options.bench)
+            m.submodules[f"compare_{i}_{j}"] = comparator
+            m.d.comb += [comparator.a.eq(self.channels[i]), comparator.b.eq(self.channels[j])]
+            results[i, j] = named(m, f"agree_{i}_{j}", self.after_upset(index, comparator.equal))
+        return Agreement(self.arch.channels, results)

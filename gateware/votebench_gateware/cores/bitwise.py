@@ -1,0 +1,52 @@
+"""Voters that form their word bit by bit."""
+
+from amaranth import Cat, Const, Module, Signal, Value
+
+from ..architectures import Architecture
+from .base import Core, Decision, Options
+from .logic import any_of, gated, majority, named
+
+
+class TwoOfThree(Core):
+    """`2oo3`. Where two words agree they are the majority of each bit, so the word needs no multiplexer."""
+
+    def decide(self, m: Module) -> Decision:
+        agree = self.compare(m)
+        released = named(m, "any_pair", any_of(agree(i, j) for i, j in self.arch.pairs))
+        word = named(m, "majority", majority(*self.channels))
+        alone = Cat(named(m, f"alone_{i}", ~any_of(agree.others(i))) for i in range(3))
+        return Decision(released, gated(released, word), gated(released, alone))
+
+
+class BitMajority(Core):
+    """`2oo3-bit`: always releases the majority of each bit."""
+
+    def decide(self, m: Module) -> Decision:
+        return _release(m, self, named(m, "majority", majority(*self.channels)))
+
+
+class Trip(Core):
+    """`1oo2`: a 1 bit is a permit that either channel can withdraw.
+
+    Its stop is a lost permit, so a latching core keeps each lost permit withdrawn until reset.
+    """
+
+    def __init__(self, arch: Architecture, width: int, options: Options) -> None:
+        super().__init__(arch, width, options)
+        self.withdrawn = Signal(width)
+
+    def decide(self, m: Module) -> Decision:
+        permits = self.ch0 & self.ch1
+        if self.options.latching:
+            permits &= ~self.withdrawn
+        return _release(m, self, named(m, "permits", permits))
+
+    def latch(self, m: Module, decision: Decision) -> Decision:
+        with m.If(self.valid):
+            m.d.sync += self.withdrawn.eq(~decision.word)
+        return decision
+
+
+def _release(m: Module, core: Core, word: Value) -> Decision:
+    dissent = Cat(named(m, f"differs_{i}", channel != word) for i, channel in enumerate(core.channels))
+    return Decision(Const(1), word, dissent)
