@@ -1,0 +1,218 @@
+"""An ordered map over independent tasks: in this process, on local processes, or on a Dask cluster."""
+
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from votebench_boards.tools import install_line
+from votebench_gateware.errors import InputError, ToolError, VotebenchError
+
+log = logging.getLogger("votebench")
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+MAX_JOBS = 256
+_CONNECT_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Shards:
+    """Somewhere to run tasks. Get it from `open_shards`."""
+
+    workers: int = 1
+    submit: Callable[..., Any] | None = None
+    """Starts `function(task)` and returns its future; without it, tasks run in the caller's thread."""
+
+    def map(self, function: Callable[[Task], Answer], tasks: Iterable[Task]) -> Generator[Answer, None, None]:
+        """`function(task)` for each task, in order, with at most two tasks for each worker under way.
+
+        `tasks` may be endless. To leave this process, `function` must be importable and `tasks` picklable,
+        and a task whose worker is lost runs again, so it must be safe to repeat.
+        """
+        if self.submit is None:
+            yield from map(function, tasks)
+            return
+        pending: deque[Any] = deque()
+        try:
+            for task in tasks:
+                pending.append(self.submit(function, task))
+                if len(pending) >= 2 * self.workers:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def open_shards(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Shards]:
+    """The cluster at `scheduler`, or `jobs` local processes, or for one job or none this process."""
+    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"--jobs {jobs} is out of range; use 1 to {MAX_JOBS}")
+    if scheduler is not None and jobs not in (None, 1):
+        raise InputError("--jobs and --scheduler both say where to run; leave one out")
+    if scheduler is not None:
+        with _cluster(scheduler) as shards:
+            yield shards
+    elif jobs is not None and jobs > 1:
+        with _processes(jobs) as shards:
+            yield shards
+    else:
+        yield Shards()
+
+
+@contextmanager
+def open_threads(count: int) -> Iterator[Shards]:
+    """Threads, for tasks that let go of the interpreter's lock."""
+    with ThreadPoolExecutor(count) as pool:
+        yield Shards(count, pool.submit)
+
+
+class _Worker:
+    """A process that takes tasks on its standard input and ends when that closes, as it does if the host dies.
+
+    `multiprocessing` would run the user's script again in each worker, and can leave workers behind.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+
+    def call(self, function: Callable[[Any], Any], task: Any) -> Any:
+        request = pickle.dumps(pickle.dumps((function, task)))
+        for _ in range(2):
+            process = self._running()
+            assert process.stdin and process.stdout
+            try:
+                process.stdin.write(request)
+                process.stdin.flush()
+                answer, error = pickle.load(process.stdout)
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                self._end()
+                continue
+            if error is not None:
+                raise error
+            return answer
+        raise ToolError("a worker process died twice on the same shard; check free memory, or lower --jobs")
+
+    def close(self) -> None:
+        self._closed = True
+        self._end()
+
+    def _running(self) -> "subprocess.Popen[bytes]":
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            if self._process is None:
+                serve = "import sys; sys.path[:] = sys.argv[1:]; from votebench.shards import serve; serve()"
+                self._process = subprocess.Popen(
+                    [sys.executable, "-c", serve, *sys.path],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    start_new_session=True,  # Ctrl-C is for the host to handle
+                )
+            return self._process
+
+    def _end(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process is not None:
+            with suppress(OSError), process:
+                process.kill()
+            process.wait()
+
+
+def serve() -> None:
+    """The life of a worker process."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        try:
+            function, task = pickle.loads(requests.get())
+            reply = pickle.dumps((function(task), None))
+        except Exception as error:
+            reply = pickle.dumps((None, error))
+        answers.write(reply)
+        answers.flush()
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Shards]:
+    workers = [_Worker() for _ in range(jobs)]
+    idle = deque(workers)
+
+    def call(function: Callable[[Any], Any], task: Any) -> Any:
+        worker = idle.pop()
+        try:
+            return worker.call(function, task)
+        finally:
+            idle.append(worker)
+
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            yield Shards(jobs, lambda function, task: pool.submit(call, function, task))
+        finally:
+            for worker in workers:
+                worker.close()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Shards]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise ToolError(f"--scheduler needs Dask; run: {install_line('cluster')}") from None
+    if not address.strip():
+        raise InputError("--scheduler is empty; give an address such as tcp://HOST:8786")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError:
+        raise InputError(f"{address!r} is no scheduler address; use the form tcp://HOST:8786") from None
+    except (OSError, RuntimeError, TypeError):
+        raise ToolError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
+    try:
+        if not client.nthreads():
+            log.info("Waiting for a worker; start one with `dask worker %s`", address)
+            client.wait_for_workers(1)
+        workers = sum(client.nthreads().values())
+        yield Shards(max(workers, 1), lambda function, task: client.submit(function, task, pure=False))
+    except VotebenchError:
+        raise
+    except KilledWorker:
+        raise ToolError("a shard ended every worker that took it; see the workers' logs") from None
+    except Exception as error:
+        if not isinstance(error, CancelledError) and client.status == "running":
+            raise
+        raise ToolError(
+            f"the scheduler at {address} dropped the work; check that it is up and that every node has votebench"
+        ) from None
+    finally:
+        client.close()
