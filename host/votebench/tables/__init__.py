@@ -1,0 +1,7 @@
+"""Tables as people save them: CSV, TSV and xlsx. Only `vectors` and `trace` need NumPy."""
+
+from .header import Column
+from .reader import Row, Table, read_table
+from .writer import write_table
+
+__all__ = ["Column", "Row", "Table", "read_table", "write_table"]

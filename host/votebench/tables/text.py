@@ -1,0 +1,113 @@
+"""Streams delimited text, whatever its encoding, delimiter and line ends."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from itertools import chain
+from typing import TextIO
+
+from votebench_gateware.errors import InputError
+
+from .header import Column, find_header
+from .source import Batch, Source
+
+#: Characters in a line. The csv module has the same limit for a cell.
+MAX_LINE = 131_072
+
+_CHUNK = 1 << 19
+_DELIMITERS = ",;\t|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def open_text(
+    file: io.BufferedReader, name: str, columns: Sequence[Column], encoding: str | None, stack: ExitStack
+) -> Source:
+    """Find the header with whichever delimiter shows it best. `stack` closes what is opened."""
+    stream = stack.enter_context(_decode(file, encoding))
+    head = _read_lines(stream, name)
+    if "\0" in head[:1024]:
+        raise InputError(f"{name} is not a table; save it as CSV, TSV or xlsx")
+    declared = re.match(r'"?sep=(.)', head, re.IGNORECASE)
+    candidates = []
+    for delimiter in declared[1] if declared and declared[1] not in '" ' else _DELIMITERS:
+        rest = io.StringIO(head)
+        candidates.append((find_header(_leniently(rest, delimiter), columns), delimiter, rest))
+    header, delimiter, rest = max(candidates, key=lambda candidate: candidate[0].rank)
+    header.check(name)
+    return Source(header, _batches(rest.read(), stream, name, delimiter, header.number + 1), delimiter)
+
+
+def _decode(file: io.BufferedReader, encoding: str | None) -> TextIO:
+    """Bytes that are not UTF-8 come through as surrogates, for `Row` to read as a legacy code page."""
+    start = file.peek(1024)[:1024]
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)
+    if encoding is None:
+        even, odd = start[0::2].count(0), start[1::2].count(0)
+        unmarked_utf16 = abs(even - odd) > len(start) // 4
+        encoding = ("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"
+    try:
+        return io.TextIOWrapper(file, encoding, "surrogateescape" if "utf-8" in encoding else "replace")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; use a name such as cp1251 or latin-1") from None
+
+
+def _read_lines(stream: TextIO, name: str) -> str:
+    """The next chunk, up to a line end."""
+    text = stream.read(_CHUNK) + stream.readline(MAX_LINE)
+    if not text.endswith("\n"):
+        text = text.rstrip("\x1a") + "\n" if text else ""
+    start = 0
+    while start < len(text):
+        start = text.rfind("\n", start, start + MAX_LINE) + 1
+        if not start:
+            raise InputError(f"{name} has a line of {MAX_LINE:,} characters or more; is it a table?")
+    return text
+
+
+def _leniently(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """Rows under a delimiter that may be the wrong one."""
+    with suppress(csv.Error):
+        yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _batches(text: str, stream: TextIO, name: str, delimiter: str, first: int) -> Iterator[Batch]:
+    while text := text or _read_lines(stream, name):
+        if '"' in text:
+            records = _quoted(text, stream, name, delimiter, first)
+            yield Batch(first, records)
+            first += len(records)
+        else:
+            yield Batch(first, _split(text, delimiter), text)
+            first += text.count("\n")
+        text = ""
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    for line in text[:-1].split("\n"):
+        yield line.split(delimiter)
+
+
+def _quoted(text: str, stream: TextIO, name: str, delimiter: str, first: int) -> list[list[str]]:
+    """The rows that start in `text`; a quoted cell in the last may run on into `stream`."""
+    lines = text.count("\n")
+    more = iter(lambda: stream.readline(MAX_LINE), "")
+    # The reader takes an unclosed quote to the end of the file in silence; then it swallows this line too.
+    end = iter(["\n"])
+    reader = csv.reader(chain(io.StringIO(text), more, end), delimiter=delimiter, skipinitialspace=True)
+    records: list[list[str]] = []
+    with suppress(csv.Error):
+        while reader.line_num < lines:
+            records.append(next(reader))
+        if next(end, None):
+            return records
+        records.pop()
+    raise InputError(f"{name}, row {first + len(records)}: a quote is never closed; close it or remove it")
