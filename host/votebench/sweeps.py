@@ -1,0 +1,50 @@
+"""Turns options with lists and ranges into single campaigns."""
+
+import logging
+from collections.abc import Mapping
+from itertools import product
+from math import prod
+from typing import Any, TypeVar
+
+from votebench import notation
+from votebench.campaign import OptionError, Options, flag
+from votebench_gateware.architectures import Kind
+from votebench_gateware.errors import InputError
+
+log = logging.getLogger("votebench")
+C = TypeVar("C", bound=Options)
+
+#: Options that only some architectures heed.
+_HEEDED_BY = {
+    "check_bits": (Kind.CODED,),
+    "coverage": (Kind.DIAGNOSED,),
+    "switch_success": (Kind.SPARE,),
+    "strikes": (Kind.SPARE, Kind.ADAPTIVE),
+    "readmit": (Kind.SPARE, Kind.ADAPTIVE),
+}
+
+
+def expand(kind: type[C], options: Mapping[str, Any]) -> list[C]:
+    """One campaign for each combination of the values on `kind.AXES`. All share the seed, so the faults too."""
+    axes = {}
+    for key in kind.AXES:
+        if options.get(key) is not None:
+            try:
+                axes[key] = notation.points(options[key], logarithmic=key == "rate")
+            except ValueError as error:
+                raise OptionError(key, str(error)) from None
+    if prod(map(len, axes.values())) > notation.MAX_POINTS:
+        raise InputError(f"a sweep has at most {notation.MAX_POINTS} points; shorten its lists")
+    combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+    campaigns = [kind.of({**options, **combination}) for combination in combinations]
+
+    voters = {campaign.architecture for campaign in campaigns}
+    for key, kinds in _HEEDED_BY.items():
+        if options.get(key) is not None and not any(voter.kind in kinds for voter in voters):
+            log.warning("%s has no effect on %s", flag(key), ", ".join(sorted(v.name for v in voters)))
+    rates = axes.get("rate", [])
+    if len(rates) > 1 and {voter.channels for voter in voters} == {len(rates)}:
+        log.info(
+            "Sweeping %d rates; one rate for each channel is written with colons, as in 0.1:0.2", len(rates)
+        )
+    return list(dict.fromkeys(campaigns))

@@ -1,0 +1,25 @@
+"""The reference model as a target."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from votebench.reference import Reference
+from votebench.targets.base import LinkStats, Setup
+from votebench.vectors import Answers, Vectors
+
+
+class ModelTarget:
+    """Votes with no device at all, so a result from it says nothing about any gateware."""
+
+    def __init__(self) -> None:
+        self.device: dict[str, Any] = {
+            "target": "model",
+            "description": "the host's reference model alone; no gateware or firmware ran",
+        }
+        self.stats = LinkStats()
+
+    def configure(self, setup: Setup) -> None:
+        self._reference = Reference(setup)
+
+    def vote(self, blocks: Iterable[Vectors]) -> Iterator[Answers]:
+        return map(self._reference.vote, blocks)
