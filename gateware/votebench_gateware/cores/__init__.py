@@ -45,6 +45,10 @@ def bench_voter(arch: str | Architecture, width: int) -> Core:
     return _build(arch, width, Options(bench=True))
 
 
+def core_class(arch: Architecture) -> type[Core]:
+    return CORES.get(arch.name) or CORES[arch.kind]
+
+
 def _build(arch: str | Architecture, width: int, options: Options) -> Core:
     arch = architecture(arch) if isinstance(arch, str) else arch
-    return (CORES.get(arch.name) or CORES[arch.kind])(arch, width, options)
+    return core_class(arch)(arch, width, options)

@@ -7,7 +7,7 @@ from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..architectures import MAX_STREAK, Architecture
+from ..architectures import MAX_STREAK, POLYNOMIALS, Architecture
 from ..errors import InputError
 from .logic import gated, named
 
@@ -95,6 +95,10 @@ class Core(wiring.Component):
     Latency is zero, or one clock if registered. The domain's reset clears all state.
     """
 
+    #: For the header of an exported file: what the core does, and what `latching` adds.
+    rule: str
+    latch_rule = "After a stop it releases nothing until reset."
+
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:
         arch.check_width(width)
         options.check(arch)
@@ -110,6 +114,11 @@ class Core(wiring.Component):
         super().__init__(ports | {"released": Out(1), "word": Out(width), "dissent": Out(arch.channels)})
         self.channels = [getattr(self, f"ch{i}") for i in range(arch.channels)]
         self.stopped = Signal(name="stopped")
+
+    @classmethod
+    def describe(cls, arch: Architecture, options: Options) -> str:
+        text = f"{cls.rule} {cls.latch_rule}" if options.latching else cls.rule
+        return text.format(arch=arch, options=options, generator=POLYNOMIALS.get(arch.check_bits))
 
     def extra_inputs(self) -> dict[str, wiring.Member]:
         """Ports that only this architecture has."""

@@ -10,6 +10,8 @@ from .logic import any_of, gated, majority, named
 class TwoOfThree(Core):
     """`2oo3`. Where two words agree they are the majority of each bit, so the word needs no multiplexer."""
 
+    rule = "Releases a word that two or three channels hold."
+
     def decide(self, m: Module) -> Decision:
         agree = self.compare(m)
         released = named(m, "any_pair", any_of(agree(i, j) for i, j in self.arch.pairs))
@@ -19,17 +21,19 @@ class TwoOfThree(Core):
 
 
 class BitMajority(Core):
-    """`2oo3-bit`: always releases the majority of each bit."""
+    """`2oo3-bit`."""
+
+    rule = "Always releases the majority of each bit."
 
     def decide(self, m: Module) -> Decision:
         return _release(m, self, named(m, "majority", majority(*self.channels)))
 
 
 class Trip(Core):
-    """`1oo2`: a 1 bit is a permit that either channel can withdraw.
+    """`1oo2`. Its stop is a lost permit, so that is what a latching core holds."""
 
-    Its stop is a lost permit, so a latching core keeps each lost permit withdrawn until reset.
-    """
+    rule = "Trip logic: a 1 bit is a permit that either channel can withdraw. Always releases ch0 & ch1."
+    latch_rule = "A permit that is lost stays withdrawn until reset."
 
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:
         super().__init__(arch, width, options)

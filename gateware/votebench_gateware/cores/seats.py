@@ -26,6 +26,11 @@ class Seated(Core):
         counters = self.regulars if longest > 1 else 0
         self.streaks = [Signal(range(longest), name=f"streak_{i}") for i in range(counters)]
 
+    @classmethod
+    def describe(cls, arch: Architecture, options: Options) -> str:
+        back = f"after {options.readmit} matching releases in a row" if options.readmit else "only by reset"
+        return f"{super().describe(arch, options)} A channel that lost its seat gets it back {back}."
+
     def extra_inputs(self) -> dict[str, wiring.Member]:
         setting = In(MAX_STREAK.bit_length())
         return {"strikes": setting, "readmit": setting} if self.options.bench else {}
@@ -79,8 +84,12 @@ class Seated(Core):
 
 
 class Adaptive(Seated):
-    """`2oo4-adaptive`: 3 of 4, then 2 of 3, then 2 of 2."""
+    """`2oo4-adaptive`."""
 
+    rule = (
+        "Votes 3 of 4, then 2 of 3, then 2 of 2: a channel loses its seat when its run of outvotes reaches "
+        "{options.strikes}."
+    )
     regulars = 4
 
     def enough(self, allies: list[Value]) -> Value:
@@ -91,11 +100,12 @@ class Adaptive(Seated):
 
 
 class HotSpare(Seated):
-    """`2oo3p`: channel 3 takes the seat of the first channel to be outvoted.
+    """`2oo3p`. A bench core has the input `switch_fails`: the switch fails if this vector tries it."""
 
-    A bench core has the extra input `switch_fails`: the switch does not work if this vector tries it.
-    """
-
+    rule = (
+        "Votes 2 of 3 among channels 0 to 2. Once between resets, channel 3 takes the seat of a channel "
+        "whose run of outvotes reaches {options.strikes}."
+    )
     regulars = 3
 
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:

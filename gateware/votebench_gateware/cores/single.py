@@ -10,7 +10,9 @@ from .logic import all_of, gated, named
 
 
 class Diagnosed(Core):
-    """`1oo1d`: releases unless the extra input `alarm` is up."""
+    """`1oo1d`, with the extra input `alarm`."""
+
+    rule = "Releases the word of its one channel unless alarm is up."
 
     def extra_inputs(self) -> dict[str, wiring.Member]:
         return {"alarm": In(1)}
@@ -20,7 +22,12 @@ class Diagnosed(Core):
 
 
 class Coded(Core):
-    """`coded`: releases a word that two separate checkers both accept."""
+    """`coded`."""
+
+    rule = (
+        "Releases a word when two checkers both find that its low {arch.check_bits} bits are the CRC of the "
+        "rest: generator 0x{generator:X}, with no initial value, reflection or final XOR."
+    )
 
     def decide(self, m: Module) -> Decision:
         verdicts = []

@@ -9,7 +9,9 @@ from .logic import all_of, any_of, at_least, gated, named
 
 
 class MOutOfN(Core):
-    """`MooN` and `2v2`: releases when exactly one word has M or more holders."""
+    """`MooN` and `2v2`."""
+
+    rule = "Releases when exactly one word is held by at least {arch.quorum} of the {arch.channels} channels."
 
     def decide(self, m: Module) -> Decision:
         quorum, channels = self.arch.quorum, self.arch.channels
@@ -30,7 +32,12 @@ class MOutOfN(Core):
 
 
 class Pairs(Core):
-    """`1oo2p`: two comparator pairs, either of which can release unless the other contradicts it."""
+    """`1oo2p`."""
+
+    rule = (
+        "Compares the pairs (0,1) and (2,3). Releases the word of a pair that agrees, unless both pairs "
+        "agree on different words."
+    )
 
     def decide(self, m: Module) -> Decision:
         agree = self.compare(m)

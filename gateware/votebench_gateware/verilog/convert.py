@@ -1,4 +1,4 @@
-"""Turns a component into Verilog with the small Yosys that Amaranth ships."""
+"""Amaranth's own conversion, with marks on the modules that synthesis must keep."""
 
 from amaranth.back import rtlil
 from amaranth.back.verilog import YosysError, find_yosys
@@ -6,35 +6,32 @@ from amaranth.hdl import Fragment, Value
 from amaranth.hdl._ir import PortDirection
 from amaranth.lib import wiring
 
-from .errors import ToolError
+from ..errors import ToolError
+from .names import check_module_name
 
 _NOISE = "-remove generator -remove top -remove src"
 _DIRECTIONS = {wiring.In: PortDirection.Input, wiring.Out: PortDirection.Output}
 
 
 def to_verilog(component: wiring.Component, name: str = "voter") -> str:
-    """Verilog for `component`: a top module `name`, and submodules whose names start with it.
+    """Verilog for any component: a top module `name`, and submodules whose names start with it.
 
     A submodule whose elaboratable has a true attribute `keep_hierarchy` is marked so that synthesis neither
     flattens it nor merges it with its like.
     """
-    script = [
-        f"read_rtlil <<rtlil\n{to_rtlil(component, name)}\nrtlil",
+    check_module_name(name)
+    return run_yosys(
+        to_rtlil(component, name),
         "proc -nomux -norom",
         "memory_collect",
         f"attrmap {_NOISE}",
         f"attrmap -modattr {_NOISE}",
         "write_verilog -norename",
-    ]
-    try:
-        yosys = find_yosys(lambda version: version >= (0, 40))
-        return yosys.run(["-q", "-"], "\n".join(script), ignore_warnings=True)
-    except YosysError as error:
-        raise ToolError(f"Yosys could not write Verilog: {' '.join(str(error).split())}") from None
+    )
 
 
 def to_rtlil(component: wiring.Component, name: str = "voter") -> str:
-    """The same design in Yosys's own format."""
+    """The same design in Yosys's own format, made without running Yosys."""
     ports = [
         ("__".join(map(str, path)), Value.cast(value), _DIRECTIONS[member.flow])
         for path, member, value in component.signature.flatten(component)
@@ -47,3 +44,13 @@ def to_rtlil(component: wiring.Component, name: str = "voter") -> str:
             line = f"module \\{'.'.join(info.name)}\n"
             text = text.replace(line, f"attribute \\keep_hierarchy 1\n{line}")
     return text
+
+
+def run_yosys(design: str, *commands: str) -> str:
+    """What `commands` print for the RTLIL text `design`."""
+    script = "\n".join([f"read_rtlil <<rtlil\n{design}\nrtlil", *commands])
+    try:
+        yosys = find_yosys(lambda version: version >= (0, 40))
+        return yosys.run(["-q", "-"], script, ignore_warnings=True)
+    except YosysError as error:
+        raise ToolError(f"Yosys could not write Verilog: {' '.join(str(error).split())}") from None

@@ -1,0 +1,84 @@
+"""A core as a stand-alone file: a header on its rule, ports and latency, then readable Verilog."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+
+from amaranth.lib import wiring
+
+from ..architectures import Architecture
+from ..cores import Options, core_class
+from .names import check_module_name
+from .readable import LINE, readable_verilog
+
+_WAIVER = "Lint waiver: DECLFILENAME, as this file may have any name and holds any submodules too."
+_KEPT = (
+    "Let synthesis honour keep_hierarchy: it stops redundant copies from being merged, and comparators map "
+    "to fewer LUTs on their own."
+)
+_PORTS = {
+    "clk": "Clock, rising edge.",
+    "rst": "Synchronous reset, active high. The state at power-on is the same.",
+    "valid": "This clock edge takes a vector. While it is low, the core keeps its state.",
+    "alarm": "The channel's own diagnostics have found a fault.",
+    "released": "There is a word to use.",
+    "word": "The released word, or zero.",
+    "dissent": "Bit i: a word is released and channel i differs from it.",
+}
+
+
+def export(
+    arch: Architecture, width: int, options: Options, protect: str = "none", name: str = "voter"
+) -> str:
+    """The file for one voter. A protected one describes its extra ports in a dictionary `port_notes`."""
+    check_module_name(name)
+    if protect == "none":
+        component = core_class(arch)(arch, width, options)
+    else:
+        from ..hardened import hardened_voter
+
+        settings = {key: value for key, value in asdict(options).items() if key != "bench"}
+        component = hardened_voter(arch, width, protect, **settings)
+    modules = readable_verilog({name: component})[name]
+    paragraphs = [
+        f"{name}: {arch.name} voter, width {width}, protection {protect}. Written by votebench (0BSD).",
+        core_class(arch).describe(arch, options),
+        _latency(arch, options),
+        _KEPT if "keep_hierarchy" in modules else "",
+    ]
+    header = [
+        *(line for text in paragraphs if text for line in [*_fill(text), ""]),
+        *_port_table(component, arch),
+        "",
+        *_fill(_WAIVER),
+    ]
+    comment = "".join(f"// {line}".rstrip() + "\n" for line in header)
+    return (
+        f"{comment}\n/* verilator lint_off DECLFILENAME */\n{modules}/* verilator lint_on DECLFILENAME */\n"
+    )
+
+
+def _latency(arch: Architecture, options: Options) -> str:
+    if options.registered:
+        return (
+            "Latency: one clock. The outputs are registers that answer the last vector taken, zero at first."
+        )
+    if arch.stateful or options.latching:
+        return "Latency: none. The outputs follow the inputs; the state changes when a vector is taken."
+    return "Latency: none. The core is combinational."
+
+
+def _port_table(component: wiring.Component, arch: Architecture) -> Iterator[str]:
+    members = dict(component.signature.members)
+    if "valid" in members:
+        members = {"clk": wiring.In(1), "rst": wiring.In(1)} | members
+    notes: Mapping[str, str] = getattr(component, "port_notes", {})
+    meanings = {f"ch{i}": f"The word of channel {i}." for i in range(arch.channels)} | _PORTS | dict(notes)
+    room = max(map(len, members))
+    for name, member in members.items():
+        start = f"  {name:{room}}  {'in' if member.flow == wiring.In else 'out':3} {member.shape:3}  "
+        yield from _fill(meanings[name], start)
+
+
+def _fill(text: str, start: str = "") -> list[str]:
+    return textwrap.wrap(text, LINE - len("// "), initial_indent=start, subsequent_indent=" " * len(start))
