@@ -37,6 +37,12 @@ def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
+def _spelt(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ":".join(map(_spelt, value))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
 def _between(low: int, high: int = 2**63 - 1) -> BeforeValidator:
     return BeforeValidator(lambda value: notation.whole(value, low, high))
 
@@ -126,16 +132,21 @@ class Options(BaseModel):
     def architecture(self) -> Architecture:
         return architectures.architecture(self.arch, self.check_bits)
 
-    def flags(self) -> list[str]:
-        """The command-line words that give this campaign."""
+    def spell(self, key: str) -> str:
+        """One option's value as it is typed."""
+        return _spelt(getattr(self, key))
+
+    def flags(self, axes: Mapping[str, list[Any]] | None = None) -> list[str]:
+        """The command-line words that give this campaign, or a sweep of it along `axes`."""
         words = []
         for key, field in type(self).model_fields.items():
             value = getattr(self, key)
-            if value != field.default or key in ("arch", "width", "seed"):
-                if key == "rate" and isinstance(value, tuple):
-                    value = ":".join(map(str, value))
-                for item in value if isinstance(value, tuple) else [value]:
-                    words += [flag(key), str(item)]
+            if axes and key in axes:
+                words += [flag(key), ",".join(map(_spelt, axes[key]))]
+            elif key == "expect":
+                words += [word for claim in value for word in (flag(key), claim)]
+            elif value != field.default or key in ("arch", "width", "seed"):
+                words += [flag(key), _spelt(value)]
         return words
 
     @model_validator(mode="after")
@@ -168,7 +179,7 @@ class Campaign(Options):
     input: PathText | None = None
     radix: Annotated[int, BeforeValidator(_radix)] | None = None
     dut: PathText | None = None
-    top: str = "voter"
+    top: str | None = None
 
     @property
     def rates(self) -> tuple[float, ...]:

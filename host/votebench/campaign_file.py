@@ -1,6 +1,7 @@
 """Campaigns in TOML."""
 
 import codecs
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -14,11 +15,14 @@ from votebench_gateware.errors import InputError, suggest
 MAX_BYTES = 1 << 20
 
 
-def read_campaigns(kind: type[C], path: Path | None, overrides: Mapping[str, Any]) -> list[C]:
+def read_campaigns(
+    kind: type[C], file: str | os.PathLike[str] | None, overrides: Mapping[str, Any]
+) -> list[C]:
     """The campaigns of a file, if there is one, with `overrides` that are not None laid over it."""
     given = {key: value for key, value in overrides.items() if value is not None}
-    if path is None:
+    if file is None:
         return expand(kind, given)
+    path = Path(file)
     text = _read(path)
     try:
         table = tomllib.loads(text)

@@ -28,7 +28,8 @@ def expand(kind: type[C], options: Mapping[str, Any]) -> list[C]:
     """One campaign for each combination of the values on `kind.AXES`. All share the seed, so the faults too."""
     axes = {}
     for key in kind.AXES:
-        if options.get(key) is not None:
+        per_channel = key == "rate" and isinstance(options.get(key), tuple)
+        if options.get(key) is not None and not per_channel:
             try:
                 axes[key] = notation.points(options[key], logarithmic=key == "rate")
             except ValueError as error:
@@ -39,8 +40,10 @@ def expand(kind: type[C], options: Mapping[str, Any]) -> list[C]:
     campaigns = [kind.of({**options, **combination}) for combination in combinations]
 
     voters = {campaign.architecture for campaign in campaigns}
+    defaults = kind()
     for key, kinds in _HEEDED_BY.items():
-        if options.get(key) is not None and not any(voter.kind in kinds for voter in voters):
+        changed = any(getattr(campaign, key, None) != getattr(defaults, key, None) for campaign in campaigns)
+        if changed and not any(voter.kind in kinds for voter in voters):
             log.warning("%s has no effect on %s", flag(key), ", ".join(sorted(v.name for v in voters)))
     rates = axes.get("rate", [])
     if len(rates) > 1 and {voter.channels for voter in voters} == {len(rates)}:

@@ -58,6 +58,15 @@ class Vectors:
         return type(self)(self.expected[rows], self.channels[:, rows], self.common[rows], self.control[rows])
 
     @classmethod
+    def join(cls, blocks: Sequence[Self]) -> Self:
+        return cls(
+            np.concatenate([block.expected for block in blocks]),
+            np.concatenate([block.channels for block in blocks], axis=1),
+            np.concatenate([block.common for block in blocks]),
+            np.concatenate([block.control for block in blocks]),
+        )
+
+    @classmethod
     def of(
         cls,
         width: int,

@@ -1,0 +1,73 @@
+"""What `run` and `soak` do around the library call: progress, printing, JUnit and the exit code."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from votebench import stopping
+from votebench.cli.output import print_json
+from votebench.cli.progress import progress_bar
+from votebench.junit import junit, junit_error
+from votebench.measure import Progress
+from votebench.result import Result, Sweep, gather
+from votebench.store import Stored, write_whole
+from votebench_gateware.errors import CheckError, InputError, VotebenchError
+
+
+def conduct(call: Callable[[Progress], Result | Sweep], as_json: bool, report: Path | None) -> int:
+    """Run `call` with a progress bar and print its result, or as much of it as there is after a failure."""
+    if report:
+        _claim(report)
+    so_far: list[Result] = []
+    try:
+        with progress_bar() as show:
+
+            def progress(results: list[Result], index: int) -> None:
+                nonlocal so_far
+                so_far, share = results, _share(results[index])
+                show(None if share is None else (index + share) / len(results), _label(results[index]))
+
+            result = call(progress)
+    except (KeyboardInterrupt, VotebenchError, OSError) as error:
+        if so_far:
+            present(gather(so_far), as_json)
+        if report:
+            write_whole(report, junit_error(str(error) or "interrupted"))
+        raise
+    code = present(result, as_json)
+    if report:
+        write_whole(report, junit(result))
+    return code
+
+
+def present(result: Stored, as_json: bool) -> int:
+    """Print `result` and return its exit code."""
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+    return 0 if result.passed else CheckError.exit_code
+
+
+def _claim(report: Path) -> None:
+    """CI writes to the same path each time, so an earlier report is replaced; any other file is not."""
+    if report.exists():
+        with report.open("rb") as file:
+            if (head := file.read(200)) and b"<testsuite" not in head:
+                raise InputError(f"{report} exists and is no JUnit report; name another --junit")
+    report.parent.mkdir(parents=True, exist_ok=True)
+    write_whole(report, junit_error("did not finish"))
+
+
+def _share(result: Result) -> float | None:
+    campaign = result.campaign
+    ends = (
+        (result.vectors, campaign.vectors),
+        (result.count(campaign.event), stopping.events_wanted(campaign)),
+    )
+    return max((min(1.0, done / end) for done, end in ends if end), default=None)
+
+
+def _label(result: Result) -> str:
+    campaign, pace = result.campaign, result.vectors / max(result.seconds, 1e-9)
+    events = f"{result.count(campaign.event):,} {campaign.event}"
+    return f"{campaign.arch}/{campaign.width}: {result.vectors:,} vectors, {events}, {pace:.2g}/s"

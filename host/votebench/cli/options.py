@@ -1,0 +1,80 @@
+"""The options that describe a campaign. They reach it as text, so flags and files are read by the same code."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from votebench.campaign import FAULTS, Options, flag
+
+CampaignFile = Annotated[
+    Path | None, typer.Argument(metavar="[CAMPAIGN.toml]", help="Flags override the file.")
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the result and a report here.")]
+Resume = Annotated[Path | None, typer.Option(metavar="DIR", help="Finish the interrupted run of this --out.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace an existing result, trace or waveform.")]
+Waves = Annotated[Path | None, typer.Option(metavar="FILE", help="Save a waveform of the simulation.")]
+Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the checks as a JUnit report.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Split the work over this many processes.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Split the work over a Dask cluster.")]
+
+_HELP = {
+    "arch": ("A", "MooN, 2v2, 1oo2, 2oo3-bit, 1oo1d, coded, 1oo2p, 2oo3p or 2oo4-adaptive; a list sweeps."),
+    "width": ("BITS", "Word width, up to 128."),
+    "fault": ("F", f"What a failed channel gives: {', '.join(FAULTS)}."),
+    "rate": ("Q", "Chance that a channel fails on a vector; 0.1:0.2 gives each channel its own."),
+    "vectors": ("N", "How many, such as 1e6; with a stopping rule, the most."),
+    "missions": ("N", "How many missions to fly."),
+    "weibull": ("SHAPE", "Weibull shape of a channel's life: 1 is exponential, above 1 is wear-out."),
+    "seed": ("S", "The same seed gives the same vectors everywhere."),
+    "target": ("T", "sim, cocotb, model, auto, a serial port or a pyserial URL."),
+    "baud": ("RATE", "Baud rate of a port; found by trial if left out."),
+    "common_mode": ("P", "Chance that all channels give one random word."),
+    "shock": ("P", "Chance that all channels fail at once, each in its own way."),
+    "voter_upset": ("P", "Chance that each comparison inside the voter is inverted."),
+    "bit_error": ("P", "bitflip: chance for each bit."),
+    "burst_length": ("BITS", "burst: adjacent bits flipped (4, or the width if less)."),
+    "stuck_bits": ("MASK", "stuck: which bits, such as 0x0F."),
+    "stuck_at": ("0|1", "stuck: their level."),
+    "coverage": ("P", "1oo1d: share of faults that raise the alarm."),
+    "check_bits": ("N", "coded: size of the CRC."),
+    "strikes": ("K", "2oo3p, 2oo4-adaptive: outvotes in a row before the voter acts."),
+    "readmit": ("K", "2oo3p, 2oo4-adaptive: matches in a row that bring a channel back (never)."),
+    "switch_success": ("P", "2oo3p: chance that the switch to the spare works."),
+    "until_events": ("N", "Stop once this many events are counted."),
+    "precision": ("SHARE", "Stop once the event's rate is known this well, such as 10%."),
+    "event": ("OUTCOME", "What the stopping rule counts: an outcome, or wrong for any wrong word."),
+    "expect": ("CLAIM", "Exit 1 unless the confidence bound bears out, say, 'ani<=1e-4'. Repeatable."),
+    "input": ("FILE", "Send the rows of a CSV, TSV or xlsx table: expected, ch0, ch1, ..."),
+    "radix": ("2|10|16", "Base of the words of --input that have no 0x or 0b."),
+    "dut": ("FILE.v", "Test your own voter against the rule of --arch."),
+    "top": ("NAME", "Its top module, if the file has several."),
+}
+
+Command = Callable[..., Any]
+
+
+def campaign_options(kind: type[Options], without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Give a command that takes `**options` one flag for each field of `kind`; those not typed are None."""
+
+    def parameter(key: str) -> inspect.Parameter:
+        metavar, text = _HELP[key]
+        if key in kind.AXES and key != "arch":
+            text += " A list or range (A..B, A..B/STEP) sweeps."
+        if (default := kind.model_fields[key].default) not in (None, ()):
+            text += f"  [default: {default}]"
+        option = typer.Option(flag(key), metavar=metavar, help=text)
+        annotation = Annotated[list[str] | None, option] if key == "expect" else Annotated[str | None, option]
+        return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+    def decorate(command: Command) -> Command:
+        first, *rest, _options = inspect.signature(command).parameters.values()
+        added = [parameter(key) for key in _HELP if key in kind.model_fields and key not in without]
+        own = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in rest]
+        command.__signature__ = inspect.Signature([first, *added, *own])  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in (first, *added, *own)}
+        return command
+
+    return decorate
