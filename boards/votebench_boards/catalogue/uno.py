@@ -1,0 +1,34 @@
+"""Arduino Uno. Its bridge is reported to lose bytes above 500 kbaud, which 16 MHz divides exactly."""
+
+from votebench_firmware import PORTS
+
+from ..board import UsbSerial
+from ..mcu.board import McuBoard
+from ..mcu.compilers import avr
+from ..mcu.emulators import QEMU_UNO
+from ..mcu.formats import INTEL_HEX
+from ..mcu.headers import Firmware
+from ..mcu.programmers import avrdude
+
+USB = (
+    *(UsbSerial(0x2341, product) for product in (0x0001, 0x0043, 0x006A, 0x0243)),
+    UsbSerial(0x2A03, 0x0043),
+)
+
+BOARD = McuBoard(
+    name="uno",
+    chip="ATmega328P",
+    clock_hz=16_000_000,
+    baud=500_000,
+    usb=USB,
+    programmer=avrdude("uno", "atmega328p", 115_200),
+    port=PORTS / "uno",
+    compiler=avr("atmega328p"),
+    format=INTEL_HEX,
+    firmware=Firmware(window=4, frame_bytes=128, soak_width=32),
+    flash=range(32256),  # the boot loader has the rest
+    ram=range(0x100, 0x900),
+    uart_hz=16_000_000 // 8,
+    divisors=range(4, 4097),
+    emulator=QEMU_UNO,
+)

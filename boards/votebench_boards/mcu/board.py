@@ -1,0 +1,101 @@
+"""The description of a microcontroller board, and the firmware that a user's options ask of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from votebench_gateware.architectures import STANDARD
+from votebench_gateware.errors import InputError
+
+from ..board import Board, BuildOptions, BuildResult
+from ..tools import Tool
+from .compilers import Compiler
+from .formats import Format
+from .headers import Firmware
+
+#: How far a UART's rate may be off. An Uno's 115200 baud, 2.1 % fast, is known to work.
+BAUD_TOLERANCE = 0.025
+
+
+@dataclass(frozen=True)
+class Emulator:
+    """A program that runs an image file."""
+
+    name: str
+    command: Callable[[Path, bool], list[str]]
+    """Takes the image and whether the port is to be a socket; gives what `emulator.process.launch` starts."""
+    tools: tuple[Tool, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class McuBoard(Board):
+    """A board that runs the C core behind a port of its own."""
+
+    kind = "mcu"
+
+    port: Path
+    """The folder of the port's sources."""
+    compiler: Compiler
+    format: Format
+    firmware: Firmware
+    flash: range
+    """The addresses that the image may fill."""
+    ram: range
+    uart_hz: int
+    """The line runs at this rate divided by the port's `VB_BAUD_DIVISOR`."""
+    divisors: range
+    emulator: Emulator | None = None
+
+    @property
+    def tools(self) -> tuple[Tool, ...]:
+        return (self.compiler.tool,)
+
+    @property
+    def emulator_tools(self) -> tuple[Tool, ...]:
+        return self.emulator.tools if self.emulator else ()
+
+    @property
+    def holds(self) -> str:
+        firmware = self.firmware
+        voters = " ".join(voter.name for voter in firmware.voters) if firmware.voters else "all voters"
+        return f"{voters} at {firmware.width} bits; soaks at {firmware.soak_width} bits"
+
+    def build(self, options: BuildOptions) -> BuildResult:
+        firmware = self._firmware_for(options)
+        baud = self.baud if options.baud is None else options.baud
+        from .toolchain import build_firmware
+
+        return replace(
+            build_firmware(self, firmware, baud, self._divisor(baud)),
+            contents={
+                "architectures": [voter.name for voter in firmware.voters or STANDARD],
+                "width": firmware.width,
+                "window": firmware.window,
+                "soak_width": firmware.soak_width,
+                "soak_lanes": 1,
+            },
+        )
+
+    def _firmware_for(self, options: BuildOptions) -> Firmware:
+        if options.dut:
+            raise InputError(
+                f"{self.name} is a microcontroller and cannot hold Verilog; choose an FPGA board"
+            )
+        if options.soak_lanes not in (None, 1):
+            raise InputError(f"{self.name} always soaks on one lane; leave out --soak-lanes")
+        voters = tuple(dict.fromkeys(options.voters)) if options.voters else self.firmware.voters
+        width = self.firmware.width if options.width is None else options.width
+        for voter in voters or STANDARD[:1]:
+            voter.check_width(width)
+        return replace(
+            self.firmware, voters=voters, width=width, soak_width=min(width, self.firmware.soak_width)
+        )
+
+    def _divisor(self, baud: int) -> int:
+        divisor = min(max(round(self.uart_hz / max(baud, 1)), self.divisors[0]), self.divisors[-1])
+        nearest = self.uart_hz / divisor
+        if abs(nearest - baud) > BAUD_TOLERANCE * baud:
+            raise InputError(
+                f"{self.name} cannot run at {baud} baud (nearest: {nearest:.0f}); use --baud {self.baud}"
+            )
+        return divisor

@@ -1,0 +1,54 @@
+"""The independent emulators that run the boards' image files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+from votebench_gateware.errors import InputError, ToolError
+
+from ..board import Board, BuildOptions
+from ..catalogue import find_board
+from ..emulator.process import launch, python_module
+from ..tools import QEMU_ARM, QEMU_AVR, Tool, install_line
+from .board import Emulator, McuBoard
+
+
+@contextmanager
+def emulate(board: str | Board, options: BuildOptions | None = None, *, tcp: bool = False) -> Iterator[str]:
+    """Run the file that `flash` would write, and yield its port: a pty, or with `tcp` a loopback socket."""
+    found = find_board(board)
+    if not isinstance(found, McuBoard) or found.emulator is None:
+        raise InputError(f"{found.name} has no microcontroller emulator; use pico, nucleo-f411re or uno")
+    image = found.build(options or BuildOptions()).bitstream
+    with launch(found.emulator.command(image, tcp)) as port:
+        yield port
+
+
+def qemu(tool: Tool, machine: str, serial: int, address: int | None = None) -> Emulator:
+    """QEMU's `machine`, at its UART number `serial`, counted from 0. A raw image is loaded at `address`."""
+
+    def command(image: Path, tcp: bool) -> list[str]:
+        file = str(image).replace(",", ",,")
+        place = "" if address is None else f",addr={address:#x},force-raw=on"
+        return python_module(
+            *(f"{__package__}.relay", tcp),
+            *(tool.require(), "-machine", machine, "-nodefaults", "-display", "none"),
+            *("-device", f"loader,file={file}{place}"),
+            *("-chardev", "stdio,id=uart,signal=off"),
+            *("-serial", "null") * serial,
+            *("-serial", "chardev:uart"),
+        )
+
+    return Emulator(f"QEMU's {machine}", command, (tool,))
+
+
+def _rp2040py(image: Path, tcp: bool) -> list[str]:
+    if find_spec("rp2040py") is None:
+        raise ToolError(f"rp2040py is not installed; run: {install_line('mcu')}")
+    return python_module(f"{__package__}.rp2040", tcp, image)
+
+
+RP2040PY = Emulator("rp2040py", _rp2040py)
+QEMU_STM32F4 = qemu(QEMU_ARM, "netduinoplus2", serial=1, address=0x0800_0000)
+QEMU_UNO = qemu(QEMU_AVR, "uno", serial=0)

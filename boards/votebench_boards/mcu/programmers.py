@@ -1,0 +1,72 @@
+"""The ways in which microcontroller boards are programmed."""
+
+import re
+from pathlib import Path
+
+from votebench_gateware.errors import InputError, ToolError
+
+from .. import drive
+from ..board import Memory, Programmer
+from ..tools import AVRDUDE, first_error
+from .formats import INTEL_HEX, Format
+
+_AVRDUDE_REMEDIES = {
+    "[Pp]ermission denied": "run `votebench doctor` for the port's permissions",
+    "can't open device|cannot open port|unable to open": "check --device, and close any serial monitor",
+    "not in sync|not responding": "close any serial monitor, and free pins 0 and 1",
+    "[Ee]xpected signature": "check that --board names this board",
+}
+
+
+def usb_drive(labels: tuple[str, ...], format: Format, advice: str) -> Programmer:
+    """A loader that shows a drive under one of `labels`. `advice` says how to make it appear."""
+
+    def write(image: Path, memory: Memory, device: str | None) -> None:
+        _check_format(image, format)
+        mounted = [name.upper() for name in drive.mounted_drives().values()]
+        shown = [label for label in labels if any(name.startswith(label) for name in mounted)]
+        if len(shown) > 1 and not device:
+            raise InputError(f"both {shown[0]} and {shown[1]} are mounted; pick one with --device")
+        drive.copy_to_drive(image, (shown or labels)[0], device, advice)
+
+    return Programmer(f"{labels[0]} drive", write)
+
+
+def avrdude(board: str, chip: str, baud: int) -> Programmer:
+    """The Arduino boot loader of the catalogue's `board`, behind its serial port. avrdude verifies."""
+
+    def write(image: Path, memory: Memory, device: str | None) -> None:
+        _check_format(image, INTEL_HEX)
+        line = ["-P", device or _only_port(board), "-b", str(baud)]
+        # avrdude splits its argument at colons, which a folder's name may hold.
+        arguments = ["-p", chip, "-c", "arduino", *line, "-D", "-U", f"flash:w:{image.name}:i"]
+        done = AVRDUDE.run(arguments, image.parent, check=False)
+        if done.returncode:
+            raise ToolError(f"avrdude failed: {_avrdude_trouble(done.stdout)}")
+
+    return Programmer("avrdude", write, tools=(AVRDUDE,))
+
+
+def _check_format(image: Path, format: Format) -> None:
+    """A loader's drive ignores a file of another kind without a word."""
+    if image.suffix.lower() != format.suffix:
+        raise InputError(f"this board takes a {format.suffix} file, not {image.name}; use `votebench build`")
+
+
+def _only_port(board: str) -> str:
+    from ..catalogue import find_board
+    from ..ports import board_ports
+
+    ports = [port.device for port in board_ports([find_board(board)])]
+    if not ports:
+        raise ToolError(f"no {board} is attached; plug it in, or name the port of a clone with --device")
+    if len(ports) > 1:
+        raise InputError(f"several boards are attached ({', '.join(ports)}); pick one with --device")
+    return ports[0]
+
+
+def _avrdude_trouble(output: str) -> str:
+    for symptom, remedy in _AVRDUDE_REMEDIES.items():
+        if line := re.search(f".*(?:{symptom}).*", output):
+            return f"{line[0].strip()}; {remedy}"
+    return f"{first_error(output)}; check the cable and try again"

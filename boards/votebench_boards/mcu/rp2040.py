@@ -1,0 +1,62 @@
+"""A Pico in rp2040py. As a program, it serves a UF2 file's UART0 on a port."""
+
+import sys
+from collections import deque
+from pathlib import Path
+
+from rp2040py import RP2040, ConsoleLogger, LogLevel
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.device.load_flash import load_uf2
+
+from ..emulator.port import serve
+
+_CHIP_SELECT = 1
+_FEEDS_PER_STEP = 10
+_INSTRUCTIONS_PER_FEED = 2000
+
+
+class Pico:
+    """A `Model` of the chip at power-up: it starts in the boot ROM, which checks the second-stage loader."""
+
+    def __init__(self, image: Path) -> None:
+        self.chip = RP2040()
+        self.chip.logger = ConsoleLogger(LogLevel.ERROR)
+        self.chip.load_bootrom(BOOTROM_B1)
+        load_uf2(image, self.chip)
+        self.chip.qspi[_CHIP_SELECT].set_input_value(True)  # BOOTSEL is not pressed
+        self._incoming: deque[int] = deque()
+        self._outgoing = bytearray()
+        self._uart = self.chip.uart[0]
+        self._uart.on_byte = self._outgoing.append
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._incoming) or not self._uart.rx_fifo.empty or not self.chip.core.waiting
+
+    def step(self, received: bytes) -> bytes:
+        self._incoming.extend(received)
+        self._outgoing.clear()
+        for _ in range(_FEEDS_PER_STEP):
+            self._feed()
+            self.execute(_INSTRUCTIONS_PER_FEED)
+        return bytes(self._outgoing)
+
+    def execute(self, instructions: int) -> None:
+        """Run that many instructions, or until the core sleeps."""
+        core = self.chip.core
+        for _ in range(instructions):
+            if core.waiting:
+                return
+            core.execute_instruction()
+
+    def _feed(self) -> None:
+        while self._incoming and self._uart.enabled and not self._uart.rx_fifo.full:
+            self._uart.feed_byte(self._incoming.popleft())
+        if not self._uart.rx_fifo.empty:
+            # Unlike the chip, rp2040py lets WFI sleep on a masked interrupt that is already pending.
+            self.chip.core.waiting = False
+
+
+if __name__ == "__main__":
+    tcp, image = sys.argv[1:]
+    serve(Pico(Path(image)), tcp=tcp == "True")

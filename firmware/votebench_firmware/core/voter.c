@@ -1,0 +1,324 @@
+/* The voters of voter.h.
+ *
+ * SPDX-License-Identifier: 0BSD
+ */
+#include "voter.h"
+
+/* A set of channels: bit i stands for channel i. */
+typedef uint8_t channel_set;
+
+#define ONLY(channel) ((channel_set)(1u << (channel)))
+#define FIRST(count) ((channel_set)((1u << (count)) - 1u))
+
+enum { SPARE = 3, NO_LEADER = VB_MAX_CHANNELS };
+
+static const vb_verdict STOP = {false, 0};
+
+static vb_verdict release(channel_set dissent)
+{
+    return (vb_verdict){true, dissent};
+}
+
+static uint8_t members(channel_set set)
+{
+    uint8_t count = 0;
+    for (; set; set &= (channel_set)(set - 1))
+        count++;
+    return count;
+}
+
+static bool same(const uint8_t *left, const uint8_t *right, uint8_t size)
+{
+    do {
+        if (*left++ != *right++)
+            return false;
+    } while (--size);
+    return true;
+}
+
+static void copy(uint8_t *to, const uint8_t *from, uint8_t size)
+{
+    do
+        *to++ = *from++;
+    while (--size);
+}
+
+static void clear(uint8_t *bytes, uint8_t size)
+{
+    while (size--)
+        *bytes++ = 0;
+}
+
+/* Sets agrees[i] to the channels that agree with channel i, itself included. */
+static void compare_pairs(const vb_voter *voter, const uint8_t *left, uint32_t upsets, channel_set *agrees)
+{
+    const uint8_t count = voter->config.channels, size = voter->word_bytes;
+    for (uint8_t i = 0; i < count; i++)
+        agrees[i] = ONLY(i);
+    for (uint8_t i = 0; i + 1 < count; i++, left += size) {
+        const uint8_t *right = left + size;
+        for (uint8_t j = (uint8_t)(i + 1); j < count; j++, right += size, upsets >>= 1) {
+            if (same(left, right, size) != (bool)(upsets & 1u)) {
+                agrees[i] |= ONLY(j);
+                agrees[j] |= ONLY(i);
+            }
+        }
+    }
+}
+
+/* The lowest-numbered seated channel that agrees with `quorum` seated channels, unless another such
+ * channel disagrees with it and the quorum is small enough for a tie. */
+static uint8_t quorum_leader(const channel_set *agrees, channel_set seated, uint8_t quorum, bool can_tie)
+{
+    uint8_t leader = NO_LEADER;
+    for (uint8_t i = 0; seated >> i; i++) {
+        if (!(seated & ONLY(i)) || members(agrees[i] & seated) < quorum)
+            continue;
+        if (!can_tie)
+            return i;
+        if (leader == NO_LEADER)
+            leader = i;
+        else if (!(agrees[leader] & ONLY(i)))
+            return NO_LEADER;
+    }
+    return leader;
+}
+
+static uint8_t pair_leader(const channel_set *agrees)
+{
+    const bool first = agrees[0] & ONLY(1), second = agrees[2] & ONLY(3);
+    if (first)
+        return second && !(agrees[0] & ONLY(2)) ? NO_LEADER : 0;
+    return second ? 2 : NO_LEADER;
+}
+
+static uint8_t find_leader(const vb_voter *voter, const channel_set *agrees)
+{
+    const vb_config *config = &voter->config;
+    if (config->kind == VB_MOON)
+        return quorum_leader(agrees, voter->seated, config->quorum, 2 * config->quorum <= config->channels);
+    if (config->kind == VB_PAIRS)
+        return pair_leader(agrees);
+    return quorum_leader(agrees, voter->seated, voter->seated == FIRST(4) ? 3 : 2, false);
+}
+
+static void strike_out(vb_voter *voter, uint8_t channel, bool switch_fails)
+{
+    if (voter->config.kind == VB_ADAPTIVE) {
+        voter->seated ^= ONLY(channel);
+    } else if (!voter->switch_spent) {
+        voter->switch_spent = true;
+        if (!switch_fails)
+            voter->seated ^= ONLY(channel) | ONLY(SPARE);
+    }
+}
+
+static void readmit(vb_voter *voter, uint8_t channel)
+{
+    voter->seated = voter->config.kind == VB_SPARE ? FIRST(3) : voter->seated | ONLY(channel);
+}
+
+/* Moves the streaks on after a release. The spare has none: it is seated only once the switch is spent. */
+static void update_seats(vb_voter *voter, channel_set dissent, bool switch_fails)
+{
+    const channel_set seated = voter->seated;
+    const uint8_t count = voter->config.kind == VB_SPARE ? 3 : 4;
+    for (uint8_t i = 0; i < count; i++) {
+        const bool has_seat = seated & ONLY(i), dissents = dissent & ONLY(i);
+        const uint8_t goal = has_seat ? voter->config.strikes : voter->config.readmit;
+        if (has_seat != dissents || goal == 0) {
+            voter->streak[i] = 0;
+        } else if (++voter->streak[i] == goal) {
+            voter->streak[i] = 0;
+            if (has_seat)
+                strike_out(voter, i, switch_fails);
+            else
+                readmit(voter, i);
+        }
+    }
+}
+
+static void majority(const uint8_t *channels, uint8_t size, uint8_t *word)
+{
+    const uint8_t *a = channels, *b = a + size, *c = b + size;
+    for (uint8_t i = 0; i < size; i++)
+        word[i] = (uint8_t)((a[i] & b[i]) | (c[i] & (a[i] | b[i])));
+}
+
+/* 2oo3 takes its word from no single channel, so that no single upset can stop it or mislead it. */
+static vb_verdict two_of_three(const uint8_t *channels, uint8_t size, const channel_set *agrees, uint8_t *word)
+{
+    channel_set alone = 0;
+    for (uint8_t i = 0; i < 3; i++)
+        if (agrees[i] == ONLY(i))
+            alone |= ONLY(i);
+    if (alone == FIRST(3))
+        return STOP;
+    majority(channels, size, word);
+    return release(alone);
+}
+
+static vb_verdict vote_words(vb_voter *voter, const uint8_t *channels, const vb_signals *signals, uint8_t *word)
+{
+    const vb_config *config = &voter->config;
+    channel_set agrees[VB_MAX_CHANNELS];
+    compare_pairs(voter, channels, signals->upsets, agrees);
+    if (config->kind == VB_MOON && config->quorum == 2 && config->channels == 3)
+        return two_of_three(channels, voter->word_bytes, agrees, word);
+
+    const uint8_t leader = find_leader(voter, agrees);
+    if (leader == NO_LEADER)
+        return STOP;
+    const channel_set dissent = FIRST(config->channels) ^ agrees[leader];
+    copy(word, channels + leader * voter->word_bytes, voter->word_bytes);
+    if (config->kind == VB_SPARE || config->kind == VB_ADAPTIVE)
+        update_seats(voter, dissent, signals->switch_fails);
+    return release(dissent);
+}
+
+static void permits(vb_voter *voter, const uint8_t *channels, uint8_t *word)
+{
+    const uint8_t size = voter->word_bytes;
+    for (uint8_t i = 0; i < size; i++) {
+        word[i] = (uint8_t)(channels[i] & channels[size + i] & ~voter->withdrawn[i]);
+        if (voter->config.latching)
+            voter->withdrawn[i] = (uint8_t)~word[i];
+    }
+}
+
+static vb_verdict vote_bits(vb_voter *voter, const uint8_t *channels, uint8_t *word)
+{
+    const uint8_t size = voter->word_bytes;
+    if (voter->config.kind == VB_BITWISE)
+        majority(channels, size, word);
+    else
+        permits(voter, channels, word);
+
+    channel_set dissent = 0;
+    for (uint8_t i = 0; i < voter->config.channels; i++, channels += size)
+        if (!same(channels, word, size))
+            dissent |= ONLY(i);
+    return release(dissent);
+}
+
+/* The two checkers of VB_CODED divide from opposite ends, so that a compiler cannot merge them. */
+static bool divides_from_the_top(const vb_config *config, const uint8_t *word, uint8_t size)
+{
+    const uint32_t taps = config->generator << (32 - config->check_bits);
+    uint32_t rest = 0;
+    while (size--) {
+        rest ^= (uint32_t)word[size] << 24;
+        for (uint8_t bit = 0; bit < 8; bit++)
+            rest = rest & UINT32_C(0x80000000) ? rest << 1 ^ taps : rest << 1;
+    }
+    return rest == 0;
+}
+
+static bool divides_from_the_bottom(const vb_config *config, const uint8_t *word, uint8_t size)
+{
+    const uint32_t taps = config->generator >> 1 | UINT32_C(1) << (config->check_bits - 1);
+    uint32_t rest = 0;
+    while (size--) {
+        rest ^= *word++;
+        for (uint8_t bit = 0; bit < 8; bit++)
+            rest = rest & 1u ? rest >> 1 ^ taps : rest >> 1;
+    }
+    return rest == 0;
+}
+
+static vb_verdict check_one(const vb_voter *voter, const uint8_t *channel, const vb_signals *signals, uint8_t *word)
+{
+    const uint8_t size = voter->word_bytes;
+    bool accepted = !signals->alarm;
+    if (voter->config.kind == VB_CODED)
+        accepted = divides_from_the_top(&voter->config, channel, size) != (bool)(signals->upsets & 1u)
+            && divides_from_the_bottom(&voter->config, channel, size) != (bool)(signals->upsets & 2u);
+    if (!accepted)
+        return STOP;
+    copy(word, channel, size);
+    return release(0);
+}
+
+static vb_verdict decide(vb_voter *voter, const uint8_t *channels, const vb_signals *signals, uint8_t *word)
+{
+    switch (voter->config.kind) {
+    case VB_MOON:
+    case VB_PAIRS:
+    case VB_SPARE:
+    case VB_ADAPTIVE:
+        return vote_words(voter, channels, signals, word);
+    case VB_TRIP:
+    case VB_BITWISE:
+        return vote_bits(voter, channels, word);
+    case VB_DIAGNOSED:
+    case VB_CODED:
+        return check_one(voter, channels, signals, word);
+    }
+    return STOP;
+}
+
+vb_verdict vb_vote(vb_voter *voter, const void *channels, const vb_signals *signals, void *word)
+{
+    static const vb_signals quiet = {false, false, 0};
+    const vb_verdict verdict = voter->latched ? STOP : decide(voter, channels, signals ? signals : &quiet, word);
+    if (!verdict.released) {
+        voter->latched = voter->config.latching;
+        clear(word, voter->word_bytes);
+    }
+    return verdict;
+}
+
+static bool is_code(const vb_config *config)
+{
+    const uint8_t bits = config->check_bits;
+    return bits >= 1 && bits <= 32 && bits < config->width && (config->generator & 1u)
+        && config->generator >> (bits - 1) <= 3;
+}
+
+/* How many channels the voter has, or 0 if there is no such voter. */
+static uint8_t count_channels(const vb_config *config)
+{
+    switch (config->kind) {
+    case VB_MOON:
+        if (config->quorum < 1 || config->quorum > config->channels || config->channels > VB_MAX_CHANNELS)
+            return 0;
+        return config->channels;
+    case VB_CODED:
+        return is_code(config) ? 1 : 0;
+    case VB_DIAGNOSED:
+        return 1;
+    case VB_TRIP:
+        return 2;
+    case VB_BITWISE:
+        return 3;
+    case VB_PAIRS:
+    case VB_SPARE:
+    case VB_ADAPTIVE:
+        return 4;
+    }
+    return 0;
+}
+
+bool vb_voter_init(vb_voter *voter, const vb_config *config)
+{
+    const bool fits = config->width >= 1 && config->width <= VB_MAX_WIDTH;
+    const uint8_t channels = fits ? count_channels(config) : 0;
+    voter->config = *config;
+    voter->config.channels = channels;
+    if (channels == 0)
+        voter->config.kind = (vb_kind)0;
+    if (voter->config.strikes == 0)
+        voter->config.strikes = 1;
+    voter->word_bytes = fits ? (uint8_t)((config->width + 7u) >> 3) : 0;
+    vb_voter_reset(voter);
+    return channels != 0;
+}
+
+void vb_voter_reset(vb_voter *voter)
+{
+    voter->seated = FIRST(voter->config.kind == VB_SPARE ? 3 : voter->config.channels);
+    clear(voter->streak, sizeof voter->streak);
+    clear(voter->withdrawn, voter->word_bytes);
+    voter->switch_spent = false;
+    voter->latched = false;
+}

@@ -1,0 +1,1 @@
+#define UART_IRQ 38u /* USART2 */
