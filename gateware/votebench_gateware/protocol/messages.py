@@ -77,3 +77,12 @@ INFO = Layout(
 VOTER = Layout(kind=1, parameter=1, soak=1)
 
 CONFIGURE = Layout(kind=1, parameter=1, width=1, control_bytes=1, strikes=1, readmit=1)
+
+
+def payload_limit(frame_bytes: int) -> int:
+    """The greatest payload that a frame buffer of this size holds."""
+    return frame_bytes - HEADER_BYTES - CRC_BYTES
+
+
+def word_bytes(width: int) -> int:
+    return (width + 7) // 8

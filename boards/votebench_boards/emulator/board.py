@@ -1,0 +1,91 @@
+"""Starts an emulated board for an image."""
+
+import logging
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from votebench_gateware.errors import InputError, ToolError
+from votebench_gateware.image import Image
+
+from .design import TOP, bench_sources
+from .process import launch, python_module
+from .verilator import compiler, verilate
+
+log = logging.getLogger("votebench")
+
+
+@dataclass(frozen=True)
+class Emulator:
+    port: str
+    description: str
+    """What really decides, for the result."""
+
+
+def check_waves(waves: Path | None) -> None:
+    """Refuse a waveform file that cannot be written, or only at the cost of another."""
+    if waves is None:
+        return
+    if waves.suffix.lower() != ".vcd":
+        raise InputError(f"waveforms are written as VCD; name the file {waves.stem}.vcd, not {waves.name}")
+    if waves.exists():
+        raise InputError(f"{waves} already exists; remove it or give --waves another name")
+    if not waves.parent.is_dir():
+        raise InputError(f"there is no folder {waves.parent} for the waveform; create it first")
+
+
+def compile_model(
+    sources: Mapping[str, str],
+    top: str,
+    *,
+    defines: Sequence[str] = (),
+    options: Sequence[str] = (),
+    waves: bool = False,
+) -> Path:
+    """The library for `CompiledModel`; harness.cpp lists the ports and `defines`."""
+    flags = ["-shared", *(f"-D{define}" for define in defines)]
+    harness = Path(__file__).with_name("harness.cpp")
+    return verilate(sources, top, harness, options=options, flags=flags, waves=waves)
+
+
+def bench_library(image: Image, board: str = "sim", waves: bool = False) -> Path:
+    defines = ["HAS_SOAK"] if image.soak_lanes else []
+    return compile_model(bench_sources(image, board), TOP, defines=defines, waves=waves)
+
+
+@contextmanager
+def emulate(
+    image: Image, *, board: str = "sim", waves: Path | None = None, tcp: bool = False
+) -> Iterator[Emulator]:
+    """Serve `image` on a pty, or with `tcp` on a loopback socket. `board` is its name in the handshake."""
+    check_waves(waves)
+    if compiler().find():
+        library = bench_library(image, board, waves is not None)
+        command = python_module(f"{__package__}.compiled", library, waves or "", tcp)
+        description = "the bench gateware, compiled by Verilator"
+    elif image.dut:
+        raise ToolError(f"simulating your own Verilog needs a C++ compiler; run: {compiler().remedy}")
+    else:
+        log.warning(
+            "No C++ compiler: the gateware runs on Amaranth's simulator, a thousand times slower. "
+            "For full speed run: %s",
+            compiler().remedy,
+        )
+        command = python_module(
+            f"{__package__}.interpreted", pickle.dumps(image).hex(), board, waves or "", tcp
+        )
+        description = "the bench gateware, on Amaranth's simulator (no C++ compiler)"
+    with launch(command) as port:
+        yield Emulator(port, description)
+
+
+@contextmanager
+def emulate_pins(
+    sources: Mapping[str, str], top: str, clocks_per_bit: float, *, options: Sequence[str] = ()
+) -> Iterator[str]:
+    """Serve any Verilog with the pins `clk`, `rx` and `tx`, such as a netlist, and yield its port."""
+    library = compile_model(sources, top, defines=[f"CLOCKS_PER_BIT={clocks_per_bit}"], options=options)
+    with launch(python_module(f"{__package__}.compiled", library, "", False)) as port:
+        yield port

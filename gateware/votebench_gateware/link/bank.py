@@ -1,0 +1,70 @@
+"""All the voters of an image, side by side on the same channels."""
+
+from functools import reduce
+from operator import or_
+
+from amaranth import Module, Mux, ResetInserter, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..architectures import MAX_CHANNELS, Architecture
+from ..cores import bench_voter
+from ..foreign import ForeignVoter
+from ..image import Image
+from ..protocol.messages import UPSET_SHIFT, Control, word_bytes
+from .configure import settings_layout
+
+
+class Bank(wiring.Component):
+    """Gives the chosen voter's `verdict`, laid out as on the wire, on `control` and `ch0`, `ch1`, ...
+
+    It is combinational. A voter with state takes the vector on `valid`, and is reset by `restart`.
+    """
+
+    def __init__(self, image: Image) -> None:
+        self._image = image
+        upsets = max(arch.comparisons for arch in image.voters)
+        channels = [f"ch{i}" for i in range(max(arch.channels for arch in image.voters))]
+        verdict = {"dissent": MAX_CHANNELS, "released": 1, "word": 8 * word_bytes(image.width)}
+        super().__init__(
+            {name: In(image.width) for name in channels}
+            | {
+                "control": In(UPSET_SHIFT + upsets),
+                "settings": In(settings_layout(image)),
+                "valid": In(1),
+                "restart": In(1),
+                "verdict": Out(data.StructLayout(verdict)),
+            }
+        )
+        self.channels = [getattr(self, name) for name in channels]
+
+    def flag(self, flag: Control) -> Value:
+        return self.control[flag.bit_length() - 1]
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        inputs = {channel.name: channel for channel in self.channels} | {
+            "alarm": self.flag(Control.ALARM),
+            "switch_fails": self.flag(Control.SWITCH_FAILS),
+            "upset": self.control[UPSET_SHIFT:],
+            "strikes": self.settings.strikes,
+            "readmit": self.settings.readmit,
+            "valid": self.valid,
+        }
+        cores = [self._core(m, arch) for arch in self._image.voters]
+        for arch, core in zip(self._image.voters, cores, strict=True):
+            name = f"voter_{arch.name}{arch.check_bits or ''}".replace("-", "_")
+            m.submodules[name] = ResetInserter(self.restart)(core)
+            ports = core.signature.members
+            m.d.comb += [getattr(core, port).eq(value) for port, value in inputs.items() if port in ports]
+        for port in ("released", "word", "dissent"):
+            outputs = (Mux(self.settings.chosen[i], getattr(core, port), 0) for i, core in enumerate(cores))
+            m.d.comb += self.verdict[port].eq(reduce(or_, outputs))
+        return m
+
+    def _core(self, m: Module, arch: Architecture) -> wiring.Component:
+        if self._image.dut:
+            core = ForeignVoter(self._image.dut, arch, self._image.width)
+            m.d.comb += core.restart.eq(self.restart)
+            return core
+        return bench_voter(arch, self._image.width)

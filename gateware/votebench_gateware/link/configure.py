@@ -1,0 +1,79 @@
+"""The CONFIGURE command."""
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..image import Image
+from ..protocol.messages import CONFIGURE, MAX_CONTROL_BYTES, word_bytes
+from .tokens import HANDLER
+
+
+def settings_layout(image: Image) -> data.StructLayout:
+    """`chosen` has a bit for each voter of the image; with none set, the device is unconfigured."""
+    return data.StructLayout(
+        {
+            "chosen": len(image.voters),
+            "width": 8,
+            "last_byte": range(word_bytes(image.width)),
+            "control_bytes": range(MAX_CONTROL_BYTES + 1),
+            "strikes": 8,
+            "readmit": 8,
+        }
+    )
+
+
+class Configure(wiring.Component):
+    """A handler that checks the record as it passes, a byte per clock, and holds it in `settings`.
+
+    Each field strikes out the voters that it does not suit. `forget` strikes out all.
+    """
+
+    def __init__(self, image: Image) -> None:
+        self._image = image
+        super().__init__(HANDLER | {"forget": In(1), "settings": Out(settings_layout(image))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        position = Signal(range(CONFIGURE.size + 1))
+        chosen = self.settings.chosen
+        whole = position == CONFIGURE.size
+        m.d.comb += [self.request.ready.eq(1), self.answer.refused.eq(~whole | (chosen == 0))]
+
+        with m.If(self.request.valid & self.request.p.end):
+            m.d.sync += position.eq(0)
+            with m.If(~whole):
+                m.d.sync += chosen.eq(0)
+        with m.Elif(self.forget | (self.request.valid & whole)):
+            m.d.sync += chosen.eq(0)
+        with m.Elif(self.request.valid):
+            m.d.sync += position.eq(position + 1)
+            self._take_field(m, position)
+        return m
+
+    def _take_field(self, m: Module, position: Signal) -> None:
+        image, settings, at = self._image, self.settings, CONFIGURE.offsets
+        byte, chosen = self.request.p.byte, settings.chosen
+        with m.Switch(position):
+            with m.Case(at["kind"]):
+                m.d.sync += chosen.eq(Cat(byte == arch.kind for arch in image.voters))
+            with m.Case(at["parameter"]):
+                m.d.sync += chosen.eq(chosen & Cat(byte == arch.parameter for arch in image.voters))
+            with m.Case(at["width"]):
+                m.d.sync += [
+                    settings.width.eq(byte),
+                    settings.last_byte.eq((byte - 1) >> 3),
+                    chosen.eq(chosen & Cat(byte > arch.check_bits for arch in image.voters)),
+                ]
+                with m.If(byte != image.width if image.dut else byte > image.width):
+                    m.d.sync += chosen.eq(0)
+            with m.Case(at["control_bytes"]):
+                m.d.sync += settings.control_bytes.eq(byte)
+                with m.If(byte > MAX_CONTROL_BYTES):
+                    m.d.sync += chosen.eq(0)
+            with m.Case(at["strikes"]):
+                m.d.sync += settings.strikes.eq(byte)
+                with m.If(byte == 0):
+                    m.d.sync += chosen.eq(0)
+            with m.Case(at["readmit"]):
+                m.d.sync += settings.readmit.eq(byte)

@@ -1,0 +1,112 @@
+"""The VOTE command."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..image import Image
+from ..protocol.messages import MAX_CONTROL_BYTES, Control, word_bytes
+from .bank import Bank
+from .configure import settings_layout
+from .tokens import HANDLER
+
+
+class Vote(wiring.Component):
+    """A handler that gathers vectors, votes, and writes the answers while it gathers the next.
+
+    It takes a byte per clock, and an answer starts two clocks after its vector's last byte. `clear` resets
+    the voters and zeroes the bytes that a narrow word leaves out. `stop` and `dissent` pulse for each
+    vector that has one.
+    """
+
+    def __init__(self, image: Image) -> None:
+        self._image = image
+        self._bank = Bank(image)
+        super().__init__(
+            HANDLER
+            | {"settings": In(settings_layout(image)), "clear": In(1), "stop": Out(1), "dissent": Out(1)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.bank = bank = self._bank
+        gathered = Signal()
+        writing = Signal()
+        finishing = Signal()
+        m.d.comb += [
+            bank.settings.eq(self.settings),
+            bank.valid.eq(gathered & (~writing | finishing)),
+            self.request.ready.eq(~gathered & ~writing),
+        ]
+        with m.If(bank.valid):
+            m.d.sync += gathered.eq(0)
+        with m.If(~self.request.p.end):
+            m.d.comb += self.request.ready.eq(~gathered | bank.valid)
+        self._gather(m, gathered)
+        self._write(m, writing, finishing)
+        return m
+
+    def _gather(self, m: Module, gathered: Signal) -> None:
+        bank, settings, request = self._bank, self.settings, self.request
+        past_control = Signal()
+        in_control = Signal()
+        channel = Signal(range(len(bank.channels)))
+        index = Signal(range(max(word_bytes(self._image.width), MAX_CONTROL_BYTES)))
+        inside = Signal()
+        m.d.comb += [
+            in_control.eq(settings.control_bytes.any() & ~past_control),
+            # Between a vector's control word and its vote, no other vector is pending.
+            bank.restart.eq(self.clear | (past_control & bank.flag(Control.RESTART))),
+            self.answer.refused.eq(inside | (settings.chosen == 0)),
+        ]
+        with m.If(request.valid & request.ready):
+            m.d.sync += [index.eq(index + 1), inside.eq(1)]
+            vector_ends = [past_control.eq(0), channel.eq(0), index.eq(0), inside.eq(0)]
+            with m.If(request.p.end):
+                m.d.sync += vector_ends
+            with m.Elif(in_control):
+                self._store(m, bank.control, index)
+                with m.If(index + 1 == settings.control_bytes):
+                    m.d.sync += [past_control.eq(1), index.eq(0)]
+            with m.Else():
+                for number, register in enumerate(bank.channels):
+                    with m.If(channel == number):
+                        self._store(m, register, index)
+                with m.If(index == settings.last_byte):
+                    m.d.sync += [channel.eq(channel + 1), index.eq(0)]
+                    with m.If(self._is_last(channel)):
+                        m.d.sync += [*vector_ends, gathered.eq(1)]
+        with m.If(self.clear):
+            m.d.sync += [register.eq(0) for register in (bank.control, *bank.channels)]
+
+    def _store(self, m: Module, register: Signal, index: Signal) -> None:
+        with m.Switch(index):
+            for byte in range(word_bytes(len(register))):
+                with m.Case(byte):
+                    m.d.sync += register[8 * byte : 8 * byte + 8].eq(self.request.p.byte)
+
+    def _is_last(self, channel: Signal) -> Value:
+        return (self.settings.chosen & Cat(channel == arch.channels - 1 for arch in self._image.voters)).any()
+
+    def _write(self, m: Module, writing: Signal, finishing: Signal) -> None:
+        verdict = Signal.like(self._bank.verdict)
+        in_word = Signal()
+        index = Signal(range(word_bytes(self._image.width)))
+        m.d.comb += [
+            self.answer.valid.eq(writing),
+            finishing.eq(in_word & (index == self.settings.last_byte)),
+        ]
+        with m.If(in_word):
+            m.d.comb += self.answer.byte.eq(verdict.word.word_select(index, 8))
+            m.d.sync += index.eq(index + 1)
+        with m.Elif(writing):
+            m.d.comb += [
+                self.answer.byte.eq(Cat(verdict.dissent, verdict.released)),
+                self.stop.eq(~verdict.released),
+                self.dissent.eq(verdict.dissent.any()),
+            ]
+            m.d.sync += in_word.eq(1)
+        with m.If(finishing):
+            m.d.sync += [writing.eq(0), in_word.eq(0), index.eq(0)]
+        with m.If(self._bank.valid):
+            m.d.sync += [verdict.eq(self._bank.verdict), writing.eq(1)]

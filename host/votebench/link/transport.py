@@ -1,0 +1,163 @@
+"""Keeps a window of frames in flight, and gets each executed and answered exactly once."""
+
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from votebench.targets.base import LinkStats
+from votebench_gateware.errors import LinkError
+from votebench_gateware.protocol.messages import Reply
+
+from .frames import Decoder, Frame, encode
+from .pipe import Pipe
+
+
+@dataclass(frozen=True)
+class Patience:
+    """The least time, in seconds, before each step; a device that has been slow gets longer."""
+
+    retry: float = 0.3
+    give_up: float = 4.0
+
+
+@dataclass(slots=True)
+class _Request:
+    sequence: int
+    data: bytes
+    copies: int = 0
+    due: bool = True
+    reply: Frame | None = None
+
+
+class Transport:
+    """The host's half of "Exactly once" in docs/protocol.md, from just after a HELLO numbered 0.
+
+    Replies come in the order of their requests, so a reply also tells that earlier copies were lost.
+    Only the loss of a window's last frames has to wait for a timeout.
+    """
+
+    def __init__(self, pipe: Pipe, window: int, stats: LinkStats, patience: Patience, pace: float) -> None:
+        self._pipe = pipe
+        self._window = window
+        self._stats = stats
+        self._patience = patience
+        self._pace = pace
+        """The longest recent wait for a reply."""
+        self._decoder = Decoder()
+        self._sequence = 1
+        self._open: deque[_Request] = deque()
+        """Requests not yet handed back, oldest first."""
+        self._flight: deque[tuple[_Request, int]] = deque()
+        """The copies sent and not yet accounted for, in the order of the line."""
+        self._due: deque[_Request] = deque()
+
+    def exchange(self, requests: Iterable[tuple[int, bytes]]) -> Iterator[Frame]:
+        """Yield the DONE or REFUSED for each command and payload, reading ahead to fill the window."""
+        while self._open:  # left by a caller that stopped early; the device still counts on them
+            self._await_oldest()
+            self._open.popleft()
+        source = iter(requests)
+        while True:
+            ready = []
+            while self._open and (reply := self._open[0].reply):
+                ready.append(reply)
+                self._open.popleft()
+            # Refill the line first: the caller may take its time over what it is given.
+            try:
+                while len(self._open) < self._window and (request := next(source, None)):
+                    self._queue(*request)
+                self._transmit()
+            except Exception:
+                yield from ready
+                raise
+            yield from ready
+            if not self._open:
+                return
+            self._await_oldest()
+
+    def _queue(self, command: int, payload: bytes) -> None:
+        request = _Request(self._sequence, encode(command, self._sequence, payload))
+        self._sequence = (self._sequence + 1) % 256
+        self._open.append(request)
+        self._due.append(request)
+
+    def _transmit(self) -> None:
+        batch = []
+        while self._due and len(self._flight) < self._window:
+            request = self._due.popleft()
+            if request.reply is None:
+                self._stats.retries += request.copies > 0
+                request.copies += 1
+                request.due = False
+                self._flight.append((request, request.copies))
+                batch.append(request.data)
+        if batch:
+            data = b"".join(batch)
+            self._pipe.write(data)
+            self._stats.bytes_sent += len(data)
+
+    def _await_oldest(self) -> None:
+        start = heard = asked = time.monotonic()
+        retry = max(self._patience.retry, 4 * self._pace)
+        give_up = max(self._patience.give_up, 12 * self._pace)
+        noisy = False
+        while self._open[0].reply is None:
+            self._transmit()
+            # The time is taken before the read, so that a pause of this process is not held against the device.
+            now = time.monotonic()
+            data = self._pipe.read()
+            self._stats.bytes_received += len(data)
+            noisy = noisy or bool(data)
+            frames = self._decoder.feed(data)
+            for frame in frames:
+                self._take(frame)
+            if self._open[0].reply is not None:
+                break
+            if frames:
+                heard = time.monotonic()
+            if now - start > give_up and asked > start and now - asked > retry / 2:
+                raise LinkError(self._why_stalled(now - start, noisy))
+            if now - max(heard, asked) > retry or now - start > give_up and asked == start:
+                self._flight.clear()
+                self._go_back()
+                asked = now
+        if asked == start:
+            self._pace = max(0.98 * self._pace, time.monotonic() - start)
+
+    def _take(self, frame: Frame) -> None:
+        if frame.type == Reply.NO_HELLO:
+            raise LinkError(f"the device on {self._pipe.name} was reset mid-run; check its power and cable")
+        if frame.type not in (Reply.DONE, Reply.REFUSED, Reply.GAP):
+            return
+        offset = (frame.sequence - self._open[0].sequence) % 256
+        if frame.type != Reply.GAP and offset < len(self._open) and self._open[offset].copies:
+            self._open[offset].reply = self._open[offset].reply or frame
+        if not any(request.sequence == frame.sequence for request, _ in self._flight):
+            return
+        while True:
+            request, copy = self._flight.popleft()
+            missing = request.reply is None and copy == request.copies and not request.due
+            if missing and frame.type == Reply.GAP and request.sequence == frame.sequence:
+                self._go_back()
+            elif missing:
+                request.due = True
+                self._due.append(request)
+            if request.sequence == frame.sequence:
+                return
+
+    def _go_back(self) -> None:
+        """Send every unanswered request again, oldest first."""
+        self._due = deque(request for request in self._open if request.reply is None)
+        for request in self._due:
+            request.due = True
+
+    def _why_stalled(self, seconds: float, noisy: bool) -> str:
+        if noisy:
+            return (
+                f"no frame has got through {self._pipe.name} for {seconds:.0f} s; check the cable, close other "
+                "programs that use the port, or build for a lower baud rate"
+            )
+        return (
+            f"the device on {self._pipe.name} has been silent for {seconds:.0f} s; check its power and cable"
+        )

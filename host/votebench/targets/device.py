@@ -1,0 +1,127 @@
+"""The one driver for every device that speaks the wire protocol, real or simulated."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from votebench.link.frames import Frame
+from votebench.link.handshake import HANDSHAKE_SECONDS, greet, names
+from votebench.link.packing import Packing
+from votebench.link.pipe import Pipe
+from votebench.link.transport import Patience, Transport
+from votebench.vectors import Answers, Vectors
+from votebench_gateware.architectures import Architecture
+from votebench_gateware.errors import LinkError
+from votebench_gateware.protocol.messages import CONFIGURE, Command, Feature, Reply
+
+from .base import LinkStats, Setup
+
+#: For a simulator of our own: its line loses nothing and its death closes the port, so only a hang is left.
+SIMULATOR = Patience(retry=30, give_up=60)
+
+
+class DeviceTarget:
+    """A `Target` over a byte pipe. Making one shakes hands, within `seconds` and at any of `bauds`.
+
+    `info` is the handshake. `target` and `description` go into `device`, for the result.
+    """
+
+    def __init__(
+        self,
+        pipe: Pipe,
+        *,
+        target: str = "",
+        description: str = "",
+        seconds: float = HANDSHAKE_SECONDS,
+        bauds: Sequence[int] = (),
+        patience: Patience = Patience(),  # noqa: B008
+    ) -> None:
+        greeting = greet(pipe, seconds, bauds)
+        self.info = info = greeting.info
+        self.stats = LinkStats(greeting.bytes_sent, greeting.bytes_received)
+        self.device: dict[str, Any] = {
+            "target": target or pipe.name,
+            "description": description or f"the device that calls itself {info.board}, on {pipe.name}",
+            **info.as_json(),
+        }
+        self._port = pipe.name
+        self._packing: Packing | None = None
+        # A full frame takes longer than the handshake did, on the line and in a simulator.
+        pace = max(2 * info.payload * 10 / pipe.baud, 2 * greeting.seconds)
+        self._transport = Transport(pipe, info.window, self.stats, patience, pace)
+
+    def request(self, command: int, payload: bytes = b"") -> bytes:
+        """Have one command executed, and return its answer."""
+        (reply,) = self._transport.exchange([(command, payload)])
+        return self._accepted(reply, command)
+
+    def check(self, arch: Architecture, width: int) -> None:
+        """Refuse a voter that the device's image lacks."""
+        info = self.info
+        arch.check_width(width)
+        remedy = f"build and flash one with --arch {arch.name} --width {width}"
+        if arch not in info.voters:
+            wanted = f"{arch.name} with {arch.check_bits} check bits" if arch.check_bits else arch.name
+            held = ", ".join(names(info.voters))
+            raise LinkError(f"the image on {self._port} has no {wanted}, only {held}; {remedy}")
+        if width > info.width or (Feature.FOREIGN in info.features and width != info.width):
+            raise LinkError(f"the image on {self._port} is {info.width} bits wide, not {width}; {remedy}")
+
+    def configure(self, setup: Setup) -> None:
+        self._packing = None
+        self.check(setup.arch, setup.width)
+        if setup.upsets and Feature.UPSETS not in self.info.features:
+            raise LinkError(f"the device on {self._port} cannot upset its voter; leave out --voter-upset")
+        packing = Packing(setup)
+        if max(packing.vector_bytes, packing.answer_bytes) > self.info.payload:
+            raise LinkError(
+                f"a vector of {packing.vector_bytes} bytes does not fit the {self.info.payload}-byte frames "
+                f"of {self._port}; lower --width"
+            )
+        record = CONFIGURE.pack(
+            kind=setup.arch.kind,
+            parameter=setup.arch.parameter,
+            width=setup.width,
+            control_bytes=packing.control_bytes,
+            strikes=setup.strikes,
+            readmit=setup.readmit,
+        )
+        self.request(Command.CONFIGURE, record)
+        self._packing = packing
+
+    def vote(self, blocks: Iterable[Vectors]) -> Iterator[Answers]:
+        packing = self._packing
+        if packing is None:
+            raise RuntimeError("configure the target before voting")
+        per_frame = self.info.payload // max(packing.vector_bytes, packing.answer_bytes)
+        step = per_frame * packing.vector_bytes
+        #: For each frame in flight: the size of its answer, and whether it ends a block.
+        expected: deque[tuple[int, bool]] = deque()
+
+        def requests() -> Iterator[tuple[int, bytes]]:
+            for block in blocks:
+                data = packing.pack(block)
+                for start in range(0, len(data) or 1, step):
+                    payload = data[start : start + step]
+                    size = len(payload) // packing.vector_bytes * packing.answer_bytes
+                    expected.append((size, start + step >= len(data)))
+                    yield Command.VOTE, payload
+
+        parts = []
+        for reply in self._transport.exchange(requests()):
+            size, last = expected.popleft()
+            parts.append(self._accepted(reply, Command.VOTE))
+            if len(reply.payload) != size:
+                raise LinkError(
+                    f"{self._port} answered with {len(reply.payload)} bytes where {size} were due; "
+                    "its firmware does not follow the protocol, so flash it again"
+                )
+            if last:
+                yield packing.unpack(b"".join(parts))
+                parts.clear()
+
+    def _accepted(self, reply: Frame, command: int) -> bytes:
+        if reply.type != Reply.DONE:
+            name = Command(command).name if command in list(Command) else f"command {command}"
+            raise LinkError(f"the device on {self._port} refused {name}; check it with `votebench selftest`")
+        return reply.payload
