@@ -16,7 +16,7 @@ def build(board: str | Board, options: BuildOptions | None = None) -> BuildResul
 def flash(board: str | Board, image: Path, *, persist: bool = False, device: str | None = None) -> Memory:
     """Program the board and return the memory written: flash only with `persist` or where there is no other.
 
-    `device` picks one of several attached boards, by port, drive or USB serial number as its programmer has it.
+    `device` picks one of several boards, by port, drive or USB serial number as its programmer has it.
     """
     programmer = ready_programmer(find_board(board))
     memory: Memory = "flash" if persist else programmer.memories[0]

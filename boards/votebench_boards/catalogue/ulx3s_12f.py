@@ -1,0 +1,28 @@
+"""Radiona ULX3S with the 12F chip."""
+
+from typing import Any
+
+from votebench_gateware.architectures import architecture
+from votebench_gateware.image import Image
+
+from ..fpga.board import FpgaBoard
+from ..fpga.programmers import FT231X, ULX3S_FTDI
+
+
+def _platform() -> Any:
+    from amaranth_boards.ulx3s import ULX3S_12F_Platform
+
+    return ULX3S_12F_Platform()
+
+
+BOARD = FpgaBoard(
+    name="ulx3s-12f",
+    chip="LFE5U-12F",
+    clock_hz=25_000_000,
+    baud=1_000_000,
+    usb=(FT231X,),
+    programmer=ULX3S_FTDI,
+    image=Image(soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=2),
+    soak_clock_hz=125_000_000,
+    platform=_platform,
+)

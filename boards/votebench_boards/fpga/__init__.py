@@ -1,0 +1,1 @@
+"""FPGA boards: their description, the top-level design, and the way from it to a bitstream."""

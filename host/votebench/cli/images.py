@@ -1,0 +1,123 @@
+"""The options that `build` and `flash` share, and how both show an image."""
+
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from votebench_boards import Board, BuildOptions, BuildResult, all_boards, find_board
+from votebench_gateware.architectures import DEFAULT_CHECK_BITS, STANDARD, Architecture, architecture
+from votebench_gateware.errors import InputError
+
+from ..notation import whole
+from .output import print_table
+
+BoardName = Annotated[
+    str | None,
+    typer.Option("--board", metavar="B", help="One of `votebench boards`, or your own FILE.py[:NAME]."),
+]
+Arch = Annotated[str | None, typer.Option(metavar="LIST", help="The voters, such as 2v2,2oo3 or all,4oo7.")]
+Width = Annotated[int | None, typer.Option(metavar="BITS", help="The greatest word width, up to 128.")]
+CheckBits = Annotated[int | None, typer.Option(metavar="N", help="Size of the CRC of coded.  [default: 8]")]
+SoakLanes = Annotated[int | None, typer.Option(metavar="N", help="Lanes for soak; 0 leaves it out.")]
+Baud = Annotated[str | None, typer.Option(metavar="RATE", help="Baud rate; the board's own if left out.")]
+DutFile = Annotated[
+    Path | None, typer.Option(metavar="FILE.v", help="Your own voter, for --arch and --width.")
+]
+Top = Annotated[str | None, typer.Option(metavar="NAME", help="Its top module.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Copy the image here.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace that file if it exists.")]
+
+
+def chosen_board(name: str | None) -> Board:
+    if name is None:
+        raise InputError(f"name a board with --board: {', '.join(board.name for board in all_boards())}")
+    return find_board(name)
+
+
+def build_options(
+    board: Board,
+    arch: str | None,
+    width: int | None,
+    check_bits: int | None,
+    soak_lanes: int | None,
+    baud: str | None,
+    dut: Path | None,
+    top: str | None,
+) -> BuildOptions:
+    voters = _voters(arch, check_bits)
+    try:
+        rate = None if baud is None else whole(baud, 1, 2**31 - 1)
+    except ValueError as error:
+        raise InputError(f"--baud: {error}") from None
+    if dut is None:
+        if top is not None:
+            raise InputError("--top names a module of your own voter; give its file with --dut")
+        return BuildOptions(voters, width, soak_lanes, rate)
+    if board.kind != "fpga":
+        raise InputError(f"{board.name} cannot run Verilog; use an FPGA board, or `votebench run --dut`")
+    if voters is None or len(voters) != 1 or width is None:
+        raise InputError("--dut needs the one --arch and the --width that your voter was written for")
+    from votebench.dut import load_dut
+
+    voters[0].check_width(width)
+    return BuildOptions(voters, width, soak_lanes, rate, load_dut(dut, top, voters[0], width))
+
+
+def _voters(arch: str | None, check_bits: int | None) -> tuple[Architecture, ...] | None:
+    if arch is None and check_bits is None:
+        return None
+    everything = [voter.name for voter in STANDARD]
+    items = ["all"] if arch is None else arch.split(",")
+    names = [name for item in items for name in (everything if item.strip().lower() == "all" else [item])]
+    bits = DEFAULT_CHECK_BITS if check_bits is None else check_bits
+    voters = tuple(dict.fromkeys(architecture(name, bits) for name in names))
+    if check_bits is not None and not any(voter.check_bits for voter in voters):
+        raise InputError("--check-bits is for coded; add that to --arch, or leave it out")
+    return voters
+
+
+def check_output(output: Path | None, force: bool) -> None:
+    """Refuse a bad -o before the build, which can take minutes."""
+    if output is None:
+        return
+    if output.is_dir() or not output.parent.is_dir():
+        raise InputError(f"cannot write {output}; give -o a file name in a folder that exists")
+    if output.exists() and not force:
+        raise InputError(f"{output} exists; name another file, or use --force")
+
+
+def keep(result: BuildResult, output: Path | None) -> BuildResult:
+    """Copy the image out of the cache, if the user named a place."""
+    if output is None:
+        return result
+    shutil.copyfile(result.bitstream, output)
+    return replace(result, bitstream=output)
+
+
+def as_json(result: BuildResult) -> dict[str, Any]:
+    return asdict(result) | {"bitstream": str(result.bitstream)}
+
+
+def show(result: BuildResult) -> None:
+    contents = result.contents
+    print(f"{result.board}, build {result.build_id}, {result.baud} baud")
+    own = f" (your module {contents['dut']})" if contents.get("dut") else ""
+    print(f"Votes at up to {contents['width']} bits: {' '.join(contents['architectures'])}{own}")
+    if rate := contents.get("soak_vectors_per_second"):
+        print(f"Soaks {rate / 1e6:g} million vectors a second: {' '.join(contents['soak_architectures'])}")
+    rows = [
+        (name, use.used, use.available, use.used / use.available)
+        for name, use in result.usage.items()
+        if use.used
+    ]
+    rows += [
+        (f"{name} clock, MHz", f"{t.clock_mhz:g}", f"{t.fmax_mhz:g}", t.clock_mhz / t.fmax_mhz)
+        for name, t in result.clocks.items()
+    ]
+    if rows:
+        print()
+        print_table(("", "used", "limit", "share"), [(*row[:3], f"{row[3]:.0%}") for row in rows], "lrrr")
+    print()
