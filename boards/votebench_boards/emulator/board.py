@@ -25,13 +25,11 @@ class Emulator:
 
 
 def check_waves(waves: Path | None) -> None:
-    """Refuse a waveform file that cannot be written, or only at the cost of another."""
+    """Refuse a waveform file that cannot be written."""
     if waves is None:
         return
     if waves.suffix.lower() != ".vcd":
         raise InputError(f"waveforms are written as VCD; name the file {waves.stem}.vcd, not {waves.name}")
-    if waves.exists():
-        raise InputError(f"{waves} already exists; remove it or give --waves another name")
     if not waves.parent.is_dir():
         raise InputError(f"there is no folder {waves.parent} for the waveform; create it first")
 
@@ -51,8 +49,7 @@ def compile_model(
 
 
 def bench_library(image: Image, board: str = "sim", waves: bool = False) -> Path:
-    defines = ["HAS_SOAK"] if image.soak_lanes else []
-    return compile_model(bench_sources(image, board), TOP, defines=defines, waves=waves)
+    return compile_model(bench_sources(image, board), TOP, waves=waves)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The cocotb module behind `--target cocotb`: joins a port to the bench's UART pins."""
 
 import logging
+import os
 from contextlib import closing
 from typing import Any
 
@@ -17,7 +18,7 @@ _BYTES_PER_STEP = 8
 
 
 class Pins:
-    """Clocks a `UartBench`, and owns the `source` and `sink` at its pins, which run at `baud`."""
+    """Clocks a `Rig` around a `UartBench`, and owns the `source` and `sink` at its pins, which run at `baud`."""
 
     def __init__(self, dut: Any, baud: float) -> None:
         self.source = UartSource(dut.rx, baud=baud)
@@ -26,17 +27,11 @@ class Pins:
         self.sink.log.setLevel(logging.WARNING)
         self._dut = dut
         self._byte_ns = round(10e9 / baud)
-        self._domains = ["", "soak_"] if hasattr(dut, "soak_clk") else [""]
 
-    async def reset(self) -> None:
-        for prefix in self._domains:
-            self._dut[f"{prefix}rst"].value = 1
-            Clock(self._dut[f"{prefix}clk"], 10**9 // CLOCK_HZ, "ns", impl="gpi").start(start_high=False)
+    async def start(self, soak: bool = False) -> None:
+        for pin in [self._dut.clk, self._dut.soak_clk] if soak else [self._dut.clk]:
+            Clock(pin, 10**9 // CLOCK_HZ, "ns", impl="gpi").start(start_high=False)
         await self.wait(1)
-        for prefix in self._domains:
-            self._dut[f"{prefix}rst"].value = 0
-        await self.wait(1)
-        self.sink.clear()
 
     async def wait(self, byte_times: int) -> None:
         await Timer(byte_times * self._byte_ns, "ns")
@@ -51,7 +46,7 @@ class Pins:
 @cocotb.test()
 async def bridge(dut: Any) -> None:
     pins = Pins(dut, BRIDGE_BAUD)
-    await pins.reset()
+    await pins.start(soak=bool(os.environ["VOTEBENCH_SOAK_CLOCK"]))
     with closing(open_port()) as port:
         stop = announce(port)
         while not stop.is_set():

@@ -81,7 +81,8 @@ def emulate_under_cocotb(image: Image, *, waves: Path | None = None) -> Iterator
             f"the cocotb target needs a C++ compiler; use --target sim, or run: {compiler().remedy}"
         )
     command = _command(bench_sources(image, "cocotb", BRIDGE_BAUD), TOP, "verilator", waves)
-    settings = _settings(TOP, f"{__package__}.bridge", "verilator") | {"COCOTB_LOG_LEVEL": "WARNING"}
+    settings = _settings(TOP, f"{__package__}.bridge", "verilator")
+    settings |= {"COCOTB_LOG_LEVEL": "WARNING", "VOTEBENCH_SOAK_CLOCK": "1" if image.soak_lanes else ""}
     with TemporaryDirectory() as folder, launch(command, env=settings, cwd=Path(folder)) as port:
         yield Emulator(port, "the bench gateware under cocotb and Verilator, driven at its UART pins")
 

@@ -1,7 +1,7 @@
 // Clocks a Verilated bench on behalf of compiled.py, which loads this as a shared library.
 //
-// The top module has `clk` and either the byte streams of Bench or, with -DCLOCKS_PER_BIT=x, the pins `rx`
-// and `tx`. -DHAS_SOAK adds Bench's second clock. There is no reset: registers start at their initial values.
+// The top module is a Rig with byte streams or, with -DCLOCKS_PER_BIT=x, anything with the pins `clk`, `rx`
+// and `tx`. There is no reset: registers start at their initial values.
 
 #include <cstdint>
 #include <deque>
@@ -39,7 +39,7 @@ void settle() {
 
 void set_clocks(bool sync, bool soak) {
     top->clk = sync;
-#ifdef HAS_SOAK
+#ifndef CLOCKS_PER_BIT
     top->soak_clk = soak;
 #endif
     settle();
@@ -97,15 +97,15 @@ constexpr long QUIET_CLOCKS = 8;
 
 bool soaking() { return top->soaking; }
 
-void begin() { top->tx___05Fready = 1; }
+void begin() {}
 
 void tick() {
-    top->rx___05Fvalid = !input.empty();
-    if (!input.empty()) top->rx___05Fpayload = input.front();
+    top->rx_valid = !input.empty();
+    if (!input.empty()) top->rx = input.front();
     set_clocks(false, false);
     if (top->busy || !input.empty()) quiet = 0;
-    if (top->rx___05Fvalid && top->rx___05Fready) input.pop_front();
-    if (top->tx___05Fvalid) output.push_back(top->tx___05Fpayload);
+    if (top->rx_valid && top->rx_ready) input.pop_front();
+    if (top->tx_valid) output.push_back(top->tx);
     set_clocks(true, soaking());
 }
 

@@ -22,6 +22,8 @@ from ..tools import CXX, Tool, first_error
 _CLANG = Tool("clang++", debian="clang")
 _FLAGS = ("-std=c++17", "-w", "-fPIC", "-pthread", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVM_TIMING=0")
 _CORE = ("verilated", "verilated_threads")
+#: The parts that run on every clock; optimising the rest would only prolong the first start.
+_HOT = ("verilated", "verilated_vpi")
 
 
 def compiler() -> Tool:
@@ -46,7 +48,8 @@ def runtime(part: str) -> Path:
     """One object of Verilator's run-time library, compiled once for all models."""
 
     def build(folder: Path) -> None:
-        _compile(folder, "-O0", "-c", str(verilator_root() / "include" / f"{part}.cpp"), "-o", "part.o")
+        level = "-O1" if part in _HOT else "-O0"
+        _compile(folder, level, "-c", str(verilator_root() / "include" / f"{part}.cpp"), "-o", "part.o")
 
     return cached("verilated", [part, *versions()], build) / "part.o"
 

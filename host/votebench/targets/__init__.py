@@ -15,7 +15,7 @@ def open_target(
 ) -> AbstractContextManager[Target]:
     """Open `sim`, `cocotb`, `model`, `auto`, a serial port or a pyserial URL for the work in `needs`.
 
-    With no `baud`, a port is tried at the rates of the supported boards. `waves` names a new VCD file.
+    With no `baud`, a port is tried at the rates of the supported boards. `waves` names a VCD file to write.
     """
     if name in ("sim", "cocotb"):
         from .emulated import image_for, open_cocotb, open_sim
