@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from votebench.tables import text
 from votebench.tables.grid import Grid
-from votebench.tables.vectors import channel_count, read_vectors
+from votebench.tables.vectors import channel_count, control_columns, read_vectors
 from votebench.vectors import to_ints
 from votebench_gateware.architectures import architecture
 from votebench_gateware.errors import InputError
@@ -150,3 +150,7 @@ def test_memory_does_not_grow_with_the_table(tmp_path, monkeypatch):
             tracemalloc.stop()
 
     assert peak(100_000) < 1.2 * peak(10_000)
+
+
+def test_control_columns(tmp_path):
+    assert control_columns(saved(tmp_path, "expected,ch0,common,Upset,alarm")) == {"alarm", "upset"}

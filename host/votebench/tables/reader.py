@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+# Drops invisible marks, and narrows the full-width digits and letters of East Asian keyboards.
+_PLAINER = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {
+    code + 0xFEE0: code for code in range(0x21, 0x7F)
+}
 
 
 @dataclass(slots=True)
@@ -85,7 +88,7 @@ class Table:
         """Trim a cell, and take off what keeps it as text in a spreadsheet: `'0012` or `="0012"`."""
         text = cell
         if not text.isascii():
-            text = self._decoded(text).translate(_INVISIBLE)
+            text = self._decoded(text).translate(_PLAINER)
         text = text.strip()
         if text.startswith('="') and text.endswith('"'):
             text = text[2:-1]

@@ -32,7 +32,7 @@ def open_text(
     file: io.BufferedReader, name: str, columns: Sequence[Column], encoding: str | None, stack: ExitStack
 ) -> Source:
     """Find the header with whichever delimiter shows it best. `stack` closes what is opened."""
-    stream = stack.enter_context(_decode(file, encoding))
+    stream = stack.enter_context(decode(file, encoding))
     head = _read_lines(stream, name)
     if "\0" in head[:1024]:
         raise InputError(f"{name} is not a table; save it as CSV, TSV or xlsx")
@@ -46,7 +46,7 @@ def open_text(
     return Source(header, _batches(rest.read(), stream, name, delimiter, header.number + 1), delimiter)
 
 
-def _decode(file: io.BufferedReader, encoding: str | None) -> TextIO:
+def decode(file: io.BufferedReader, encoding: str | None) -> TextIO:
     """Bytes that are not UTF-8 come through as surrogates, for `Row` to read as a legacy code page."""
     start = file.peek(1024)[:1024]
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)

@@ -31,7 +31,7 @@ def _lookup(texts: Sequence[str]) -> Cells:
 
 _HEX = _lookup([f"{byte:02x}" for byte in range(256)])
 _DECIMAL = _lookup([str(byte) for byte in range(256)])
-_OUTCOMES = _lookup([outcome.name.lower() for outcome in Outcome])
+_OUTCOMES = _lookup([outcome.key for outcome in Outcome])
 
 
 class TraceWriter:

@@ -20,6 +20,7 @@ from .words import WordReader, read_flag
 CONTROL_FLAGS = {"alarm": Control.ALARM, "switch_fails": Control.SWITCH_FAILS, "restart": Control.RESTART}
 
 _FLAGS = ("common", *CONTROL_FLAGS)
+_OPTIONAL = [Column(name, required=False) for name in (*_FLAGS, "upset")]
 
 
 def read_vectors(
@@ -37,9 +38,8 @@ def read_vectors(
     """
     if radix not in (None, 2, 10, 16):
         raise InputError(f"there is no radix {radix}; use 2, 10 or 16")
-    optional = [Column(name, required=False) for name in (*_FLAGS, "upset")]
     empty = True
-    with read_table(path, [*_word_columns(arch.channels, arch.channels), *optional]) as table:
+    with read_table(path, [*_word_columns(arch.channels, arch.channels), *_OPTIONAL]) as table:
         parser = _Parser(table, arch, width, radix)
         for batch in table.batches:
             vectors = parser.parse(batch)
@@ -54,6 +54,12 @@ def channel_count(path: str | os.PathLike[str]) -> int:
     """How many channels a table of vectors has, counted from `ch0` without a gap."""
     with read_table(path, _word_columns(MAX_CHANNELS, 1)) as table:
         return next(count for count in range(MAX_CHANNELS + 1) if f"ch{count}" not in table.places)
+
+
+def control_columns(path: str | os.PathLike[str]) -> set[str]:
+    """Which of `alarm`, `switch_fails`, `restart` and `upset` a table of vectors has."""
+    with read_table(path, [*_word_columns(1, 1), *_OPTIONAL]) as table:
+        return table.places.keys() & {*CONTROL_FLAGS, "upset"}
 
 
 def _word_columns(channels: int, required: int) -> list[Column]:

@@ -1,0 +1,214 @@
+import logging
+from collections.abc import Sequence
+from fractions import Fraction
+from math import floor
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from votebench import safety
+from votebench.cli.output import Json, print_json, print_table
+from votebench.safety.assessment import Assessment
+from votebench.safety.bands import sil_name
+from votebench.safety.goal import CHANNEL_COST, Route
+from votebench.safety.quantities import count, refusal
+from votebench_gateware.architectures import architecture
+from votebench_gateware.errors import CheckError, InputError
+
+log = logging.getLogger(__name__)
+
+_SHOWN = 10
+_RATES = ("safe", "dangerous_detected", "dangerous_undetected")
+_VOTERS = {0: "1oo1", 1: "2v2 or 2oo3", 2: "3oo3 or 2oo4"}
+
+Files = list[Path] | None
+
+
+def command(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="CSV or xlsx: component, fit, safe_share, coverage.")
+    ] = None,
+    hft: Annotated[
+        str | None, typer.Option(metavar="N", help="Hardware fault tolerance.  [default: 0]")
+    ] = None,
+    arch: Annotated[str | None, typer.Option(metavar="A", help="Take the tolerance from this voter.")] = None,
+    element_type: Annotated[
+        str, typer.Option("--type", metavar="A|B", help="A: simple parts. B: processors and FPGAs.")
+    ] = "B",
+    goal: Annotated[
+        str | None, typer.Option(metavar="SIL", help="Find the cheapest way to this SIL.")
+    ] = None,
+    channel_cost: Annotated[
+        str | None, typer.Option(metavar="COST", help=f"Of one more channel.  [default: {CHANNEL_COST}]")
+    ] = None,
+    diagnostics: Annotated[
+        Files, typer.Option(metavar="FILE", help="Your own diagnostics; repeatable.")
+    ] = None,
+    components: Annotated[
+        Files, typer.Option(metavar="FILE", help="Your own components; repeatable.")
+    ] = None,
+    list_diagnostics: Annotated[
+        bool, typer.Option("--list-diagnostics", help="Print the catalogue.")
+    ] = False,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page such as cp1251.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Turn one channel's failure-mode table into SFF, DC and the highest SIL that IEC 61508 lets it claim."""
+    catalogue = safety.DIAGNOSTICS
+    for path in diagnostics or ():
+        catalogue = safety.read_diagnostics(path, catalogue, encoding=encoding)
+    if list_diagnostics:
+        _list(catalogue, as_json)
+        return
+    if file is None:
+        raise InputError(
+            "name a failure-mode table, with the columns component, fit, safe_share and coverage"
+        )
+    library: list[safety.FailureMode] = []
+    for path in components or ():
+        library = safety.read_components(path, library, diagnostics=catalogue, encoding=encoding)
+    modes = safety.read_failure_modes(
+        file, diagnostics=catalogue, components=library, encoding=encoding, sheet=sheet
+    )
+    found = safety.assess(modes, _tolerance(hft, arch), element_type)
+    data = _describe(found)
+    if goal is not None:
+        wanted = count(goal.lower().removeprefix("sil"), "goal", 1, 4)
+        cost = CHANNEL_COST if channel_cost is None else channel_cost
+        routes = safety.routes_to(
+            wanted, modes, found.hft, element_type, diagnostics=catalogue, channel_cost=cost
+        )
+        data["goal"] = {"sil": wanted, "routes": [_route(each, found, channel_cost) for each in routes]}
+    if as_json:
+        print_json({"format": 1, "kind": "sil", **data})
+    else:
+        _print_assessment(found)
+        if goal is not None:
+            _print_routes(data["goal"], found)
+    if goal is not None and not routes:
+        raise CheckError(
+            f"no known diagnostic or tolerance reaches SIL {wanted}; add some with --diagnostics"
+        )
+
+
+def _tolerance(hft: str | None, name: str | None) -> int:
+    if name is None:
+        return count(hft or 0, "hft", 0, 6)
+    if hft is not None:
+        raise refusal("hft", "--arch sets the fault tolerance too; give one of the two")
+    arch = architecture(name)
+    tolerance, by_trips = safety.fault_tolerance(arch), arch.channels - arch.quorum
+    if name.strip().lower() == f"{arch.quorum}oo{arch.channels}" and by_trips != tolerance:
+        log.warning(
+            "%s is read as %d channels that must agree. If you mean %d needed to trip, as IEC 61508 does, "
+            "use --hft %d.",
+            *(name.strip(), arch.quorum, arch.quorum, by_trips),
+        )
+    return tolerance
+
+
+def _describe(found: Assessment) -> dict[str, Any]:
+    return {
+        "sff": float(found.sff),
+        "dc": float(found.dc),
+        "max_sil": found.max_sil,
+        "hft": found.hft,
+        "type": found.element_type,
+        "fit": {name: float(getattr(found, name)) for name in _RATES},
+        "ranking": [
+            {
+                "component": mode.component,
+                "failure_mode": mode.name,
+                "undetected_fit": float(mode.undetected),
+                "share": float(mode.undetected / found.dangerous_undetected),
+            }
+            for mode in found.ranking
+        ],
+    }
+
+
+def _route(route: Route, found: Assessment, channel_cost: str | None) -> dict[str, Any]:
+    unpriced = any(upgrade.diagnostic.cost is None for upgrade in route.upgrades)
+    return {
+        "hft": route.hft,
+        "sff": float(route.sff),
+        "cost": float(route.cost),
+        "placeholder_costs": unpriced or (route.hft > found.hft and channel_cost is None),
+        "upgrades": [{"component": up.component, "diagnostic": up.diagnostic.name} for up in route.upgrades],
+    }
+
+
+def _print_assessment(found: Assessment) -> None:
+    safe, detected, undetected = (f"{float(getattr(found, name)):,.6g}" for name in _RATES)
+    print(
+        f"SFF {_percent(found.sff)}, DC {_percent(found.dc)}: the architectural constraints allow "
+        f"{sil_name(found.max_sil)} (type {found.element_type}, fault tolerance {found.hft}).\n"
+        f"One channel in FIT: {safe} safe, {detected} dangerous detected, {undetected} dangerous undetected."
+    )
+    rows = [
+        (
+            mode.component,
+            mode.name,
+            _percent(mode.coverage),
+            f"{float(mode.undetected):,.6g}",
+            f"{float(100 * mode.undetected / found.dangerous_undetected):.1f}%",
+        )
+        for mode in found.ranking[:_SHOWN]
+    ]
+    if rows:
+        print()
+        print_table(("component", "failure mode", "coverage", "undetected FIT", "share"), rows, "llrrr")
+    if len(found.ranking) > _SHOWN:
+        print(f"and {len(found.ranking) - _SHOWN:,} more, which --json lists")
+
+
+def _print_routes(goal: dict[str, Any], found: Assessment) -> None:
+    if found.max_sil >= goal["sil"]:
+        print(f"\nSIL {goal['sil']} needs no change.")
+        return
+    rows = []
+    for route in goal["routes"]:
+        changes = [f"{each['diagnostic']} on {each['component']}" for each in route["upgrades"]] or ["none"]
+        cost = f"{route['cost']:,g}{'*' if route['placeholder_costs'] else ''}"
+        rows.append(
+            (cost, f"{route['hft']}: {_VOTERS.get(route['hft'], '')}", _percent(route["sff"]), changes[0])
+        )
+        rows += [("", "", "", change) for change in changes[1:]]
+    if rows:
+        print(f"\nWays to SIL {goal['sil']}, the cheapest first:\n")
+        print_table(("cost", "fault tolerance", "SFF", "diagnostics to add"), rows, "rlr")
+        print("\nCoverages are the most that may be claimed: check that each diagnostic sees those failures.")
+    if any(route["placeholder_costs"] for route in goal["routes"]):
+        print("* With example costs; give your own by --diagnostics and --channel-cost.")
+
+
+def _list(catalogue: Sequence[safety.Diagnostic], as_json: bool) -> None:
+    if as_json:
+        entries = [
+            {
+                **vars(each),
+                "coverage": float(each.coverage),
+                "cost": None if each.cost is None else float(each.cost),
+            }
+            for each in catalogue
+        ]
+        print_json({"format": 1, "kind": "diagnostics", "diagnostics": entries})
+        return
+    rows = [
+        (
+            each.name,
+            _percent(each.coverage),
+            "-" if each.cost is None else f"{float(each.cost):g}",
+            each.source,
+            ", ".join(each.applies_to) or "any",
+        )
+        for each in catalogue
+    ]
+    print_table(("diagnostic", "coverage", "cost", "source", "proposed for"), rows, "lrr")
+
+
+def _percent(value: Fraction | float) -> str:
+    """Rounded down, so that a figure never seems to be in a band that it misses."""
+    return f"{floor(Fraction(str(value)) * 10_000) / 100:g}%"

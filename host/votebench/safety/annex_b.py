@@ -1,0 +1,119 @@
+"""PFDavg and PFH by the simplified equations of IEC 61508-6, annex B."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import perm, prod
+
+from .bands import sil_of_pfd, sil_of_pfh
+from .quantities import Quantity, amount, refusal, share
+
+#: Each vote's channels needed to trip, and channels in all.
+VOTES = {f"{m}oo{n}": (m, n) for m, n in ((1, 1), (1, 2), (2, 2), (2, 3), (1, 3), (2, 4))}
+
+
+@dataclass(frozen=True)
+class Integrity:
+    """What `pfd` found. `arch` is the vote by annex B's name, and `meaning` spells that out."""
+
+    arch: str
+    meaning: str
+    pfd_avg: float
+    pfh: float
+    sil_low_demand: int
+    sil_high_demand: int
+    inputs: dict[str, float]
+    warnings: tuple[str, ...]
+
+
+def pfd(
+    arch: str,
+    lambda_d: Quantity,
+    *,
+    dc: Quantity = 0,
+    beta: Quantity = 0.1,
+    beta_d: Quantity | None = None,
+    proof_test: Quantity = 8760,
+    mttr: Quantity = 8,
+) -> Integrity:
+    """Rate a vote in which M of N channels are needed *to trip*; `2v2` is taken as its `1oo2`.
+
+    `lambda_d` is one channel's dangerous failures per hour, `beta` and `beta_d` (half of `beta` if not given)
+    the common-cause shares of the undetected and detected ones. `proof_test` and `mttr` are in hours.
+    """
+    vote = _vote(arch)
+    needed, channels = VOTES[vote]
+    rate, dc, beta = amount(lambda_d, "lambda_d"), share(dc, "dc"), share(beta, "beta")
+    beta_d = beta / 2 if beta_d is None else share(beta_d, "beta_d")
+    interval, mttr = amount(proof_test, "proof_test", positive=True), amount(mttr, "mttr")
+    if rate > 1:
+        raise refusal("lambda_d", f"{lambda_d} is not a rate per hour; write 500 FIT as 500e-9")
+
+    undetected, detected = rate * (1 - dc), rate * dc
+    fatal = channels - needed + 1
+    down_times = [(1 - dc) * interval / (j + 1) + mttr for j in range(1, fatal + 1)]
+    if fatal == 1:
+        average, hourly = channels * rate * down_times[0], channels * undetected
+    else:
+        independent = (1 - beta) * undetected + (1 - beta_d) * detected
+        last_left = perm(channels, fatal) * independent ** (fatal - 1) * prod(down_times[:-1])
+        common = beta_d * detected * mttr + beta * undetected * (interval / 2 + mttr)
+        average = last_left * independent * down_times[-1] + common
+        hourly = last_left * (1 - beta) * undetected + beta * undetected
+
+    inputs = {
+        "lambda_d": rate,
+        "dc": dc,
+        "beta": beta,
+        "beta_d": beta_d,
+        "proof_test": interval,
+        "mttr": mttr,
+    }
+    return Integrity(
+        vote,
+        _meaning(vote),
+        float(average),
+        float(hourly),
+        sil_of_pfd(average),
+        sil_of_pfh(hourly),
+        {name: float(value) for name, value in inputs.items()},
+        tuple(_warnings(vote, rate * interval, mttr / interval, beta if fatal > 1 else None)),
+    )
+
+
+def _vote(arch: str) -> str:
+    name = arch.strip().lower()
+    if name == "2v2":
+        return "1oo2"
+    if name not in VOTES:
+        raise refusal(
+            "arch",
+            f"annex B has no {arch!r}; its MooN counts channels needed to trip, so use {', '.join(VOTES)} "
+            "(a 2v2 comparator is its 1oo2, a 3oo3 comparator its 1oo3)",
+        )
+    return name
+
+
+def _meaning(vote: str) -> str:
+    needed, channels = VOTES[vote]
+    remark = {
+        "1oo2": "; a 2v2 comparator is this",
+        "1oo3": "; a 3oo3 comparator is this",
+        "2oo2": "; the 2v2 comparator is not this but 1oo2",
+    }
+    return f"{needed} of {channels} needed to trip, as in IEC 61508-6{remark.get(vote, '')}"
+
+
+def _warnings(vote: str, exposure: Fraction, repair: Fraction, beta: Fraction | None) -> list[str]:
+    warnings = []
+    if exposure > Fraction(1, 10):
+        warnings.append(
+            f"lambda_d x proof-test interval is {float(exposure):.3g}, and the equations hold only while it "
+            "is small (up to 0.1 here); test more often or use a Markov model"
+        )
+    if repair > Fraction(1, 10):
+        warnings.append("the equations assume that a repair is much shorter than the proof-test interval")
+    if beta is not None and beta < Fraction(1, 100):
+        warnings.append("with beta near zero, the PFH equation is optimistic")
+    if vote == "2oo4":
+        warnings.append("2oo4 is not in annex B; this is the general form of its equations")
+    return warnings
