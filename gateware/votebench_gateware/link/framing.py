@@ -2,11 +2,11 @@
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..protocol.messages import CRC_BYTES, ESCAPE, ESCAPE_XOR, FLAG, HEADER_BYTES
 from .checksum import Checksum
+from .ram import block_ram, read
 from .tokens import BYTES, TOKENS
 
 
@@ -24,8 +24,8 @@ class Deframer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.checksum = checksum = Checksum()
-        m.submodules.buffers = buffers = Memory(shape=8, depth=2 * self._size, init=[])
-        write, read = buffers.write_port(), buffers.read_port()
+        m.submodules.buffers = buffers = block_ram(8, 2 * self._size)
+        write = buffers.write_port()
 
         bank = Signal()
         count = Signal(range(self._size + 1))
@@ -59,13 +59,12 @@ class Deframer(wiring.Component):
         draining = Signal()
         position = Signal(range(self._size))
         length = Signal(range(self._size))
+        advance = self.o.ready | ~self.o.valid
         m.d.comb += [
-            read.addr.eq(Cat(position, ~bank)),
-            read.en.eq(self.o.ready | ~self.o.valid),
-            self.o.p.byte.eq(read.data),
+            self.o.p.byte.eq(read(m, buffers, Cat(position, ~bank), advance)),
             self.busy.eq(complete | draining | self.o.valid),
         ]
-        with m.If(read.en):
+        with m.If(advance):
             m.d.sync += [
                 self.o.valid.eq(draining),
                 self.o.p.end.eq(position == length),

@@ -2,11 +2,11 @@
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, fifo, wiring
-from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from ..protocol.messages import Reply, payload_limit
+from .ram import block_ram, read
 from .tokens import ANSWER, TICKET, TICKETS, TOKENS, Status
 
 
@@ -28,9 +28,9 @@ class Replies(wiring.Component):
     def __init__(self, window: int, frame_bytes: int) -> None:
         self._window = window
         self._size = frame_bytes
-        self._store = Memory(shape=8, depth=window * frame_bytes, init=[])
+        self._store = block_ram(8, window * frame_bytes)
         summary = data.StructLayout({"length": range(frame_bytes), "refused": 1})
-        self._summaries = Memory(shape=summary, depth=window, init=[])
+        self._summaries = block_ram(summary, window)
         super().__init__(
             {"answer": In(ANSWER), "done": In(1), "ticket": In(TICKETS), "o": Out(TOKENS), "busy": Out(1)}
         )
@@ -69,18 +69,16 @@ class Replies(wiring.Component):
     def _send(self, m: Module) -> None:
         # Twice the window: a host that has heard nothing sends all its frames again.
         m.submodules.queue = queue = fifo.SyncFIFOBuffered(width=TICKET.size, depth=2 * self._window + 1)
-        read, summary = self._store.read_port(), self._summaries.read_port()
         ticket = TICKET(queue.r_data)
         position = Signal(range(self._size))
         m.d.comb += [
             queue.w_data.eq(self.ticket.payload),
             queue.w_en.eq(self.ticket.valid),
             self.ticket.ready.eq(queue.w_rdy),
-            read.addr.eq(Cat(position, self._slot(ticket))),
-            read.en.eq(self.o.ready),
-            summary.addr.eq(self._slot(ticket)),
             self.busy.eq(self.ticket.valid | queue.level.any()),
         ]
+        byte = read(m, self._store, Cat(position, self._slot(ticket)), self.o.ready)
+        summary = read(m, self._summaries, self._slot(ticket), ~self.o.valid)
         kept = ticket.status == Status.KEPT
         with m.FSM() as fsm:
             with m.State("Idle"):
@@ -88,20 +86,20 @@ class Replies(wiring.Component):
                 with m.If(queue.r_rdy):
                     m.next = "Type"
             with m.State("Type"):
-                m.d.comb += self.o.p.byte.eq(Reply.DONE | Mux(kept, summary.data.refused, ticket.status))
+                m.d.comb += self.o.p.byte.eq(Reply.DONE | Mux(kept, summary.refused, ticket.status))
                 with m.If(self.o.ready):
                     m.next = "Sequence"
             with m.State("Sequence"):
                 m.d.comb += self.o.p.byte.eq(ticket.sequence)
                 with m.If(self.o.ready):
-                    empty = ~kept | summary.data.refused | (summary.data.length == position)
+                    empty = ~kept | summary.refused | (summary.length == position)
                     m.d.sync += [position.eq(position + 1), self.o.p.end.eq(empty)]
                     m.next = "Payload"
             with m.State("Payload"):
-                m.d.comb += self.o.p.byte.eq(read.data)
+                m.d.comb += self.o.p.byte.eq(byte)
                 with m.If(self.o.ready & self.o.p.end):
                     m.d.comb += queue.r_en.eq(1)
                     m.next = "Idle"
                 with m.Elif(self.o.ready):
-                    m.d.sync += [position.eq(position + 1), self.o.p.end.eq(summary.data.length == position)]
-        m.d.comb += [summary.en.eq(fsm.ongoing("Idle")), self.o.valid.eq(~fsm.ongoing("Idle"))]
+                    m.d.sync += [position.eq(position + 1), self.o.p.end.eq(summary.length == position)]
+        m.d.comb += self.o.valid.eq(~fsm.ongoing("Idle"))
