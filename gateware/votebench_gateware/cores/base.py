@@ -1,5 +1,6 @@
 """What every core has: ports, options, comparators and the output stage."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..architectures import MAX_STREAK, POLYNOMIALS, Architecture
 from ..errors import InputError
-from .logic import gated, named
+from .logic import any_of, gated, named
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ class Core(wiring.Component):
     #: For the header of an exported file: what the core does, and what `latching` adds.
     rule: str
     latch_rule = "After a stop it releases nothing until reset."
+    #: Whether the released word is always one channel's own.
+    has_leader = True
 
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:
         arch.check_width(width)
@@ -114,6 +117,9 @@ class Core(wiring.Component):
         super().__init__(ports | {"released": Out(1), "word": Out(width), "dissent": Out(arch.channels)})
         self.channels = [getattr(self, f"ch{i}") for i in range(arch.channels)]
         self.stopped = Signal(name="stopped")
+        #: On a bench core with a leader, one-hot: the channel whose word is released. With it, cores on the
+        #: same channels can share one multiplexer and leave `word` unused.
+        self.leads = Signal(arch.channels, name="leads") if options.bench and self.has_leader else None
 
     @classmethod
     def describe(cls, arch: Architecture, options: Options) -> str:
@@ -150,6 +156,12 @@ class Core(wiring.Component):
         with m.If(self.valid):
             m.d.sync += self.stopped.eq(~running)
         return Decision(running, gated(~self.stopped, decision.word), gated(~self.stopped, decision.dissent))
+
+    def word_of(self, m: Module, leads: Mapping[int, Value]) -> Value:
+        """The word of the channel that leads, or zero. At most one does."""
+        if self.leads is not None:
+            m.d.comb += self.leads.eq(Cat(leads.get(i, 0) for i in range(self.arch.channels)))
+        return any_of(gated(lead, self.channels[i]) for i, lead in leads.items())
 
     def after_upset(self, index: int, result: Value) -> Value:
         """The result of comparison `index` as the rest of the voter sees it."""

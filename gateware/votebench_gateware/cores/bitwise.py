@@ -11,6 +11,7 @@ class TwoOfThree(Core):
     """`2oo3`. Where two words agree they are the majority of each bit, so the word needs no multiplexer."""
 
     rule = "Releases a word that two or three channels hold."
+    has_leader = False
 
     def decide(self, m: Module) -> Decision:
         agree = self.compare(m)
@@ -24,6 +25,7 @@ class BitMajority(Core):
     """`2oo3-bit`."""
 
     rule = "Always releases the majority of each bit."
+    has_leader = False
 
     def decide(self, m: Module) -> Decision:
         return _release(m, self, named(m, "majority", majority(*self.channels)))
@@ -34,20 +36,21 @@ class Trip(Core):
 
     rule = "Trip logic: a 1 bit is a permit that either channel can withdraw. Always releases ch0 & ch1."
     latch_rule = "A permit that is lost stays withdrawn until reset."
+    has_leader = False
 
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:
         super().__init__(arch, width, options)
-        self.withdrawn = Signal(width)
+        self.stopped = Signal(width, name="withdrawn")
 
     def decide(self, m: Module) -> Decision:
         permits = self.ch0 & self.ch1
         if self.options.latching:
-            permits &= ~self.withdrawn
+            permits &= ~self.stopped
         return _release(m, self, named(m, "permits", permits))
 
     def latch(self, m: Module, decision: Decision) -> Decision:
         with m.If(self.valid):
-            m.d.sync += self.withdrawn.eq(~decision.word)
+            m.d.sync += self.stopped.eq(~decision.word)
         return decision
 
 

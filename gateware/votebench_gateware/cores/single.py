@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..architectures import POLYNOMIALS
 from .base import Core, Decision
-from .logic import all_of, gated, named
+from .logic import all_of, named
 
 
 class Diagnosed(Core):
@@ -18,7 +18,7 @@ class Diagnosed(Core):
         return {"alarm": In(1)}
 
     def decide(self, m: Module) -> Decision:
-        return _release_if(named(m, "healthy", ~self.alarm), self.ch0)
+        return _release_if(m, self, named(m, "healthy", ~self.alarm))
 
 
 class Coded(Core):
@@ -36,7 +36,7 @@ class Coded(Core):
             m.submodules[f"check_{index}"] = checker
             m.d.comb += checker.code.eq(self.ch0)
             verdicts.append(named(m, f"accepted_{index}", self.after_upset(index, checker.accepted)))
-        return _release_if(named(m, "both_accept", all_of(verdicts)), self.ch0)
+        return _release_if(m, self, named(m, "both_accept", all_of(verdicts)))
 
 
 class Checker(wiring.Component):
@@ -71,5 +71,5 @@ def _remainder_masks(width: int, check_bits: int) -> list[int]:
     return masks
 
 
-def _release_if(good: Value, word: Value) -> Decision:
-    return Decision(good, gated(good, word), Const(0, 1))
+def _release_if(m: Module, core: Core, good: Value) -> Decision:
+    return Decision(good, core.word_of(m, {0: good}), Const(0, 1))

@@ -18,7 +18,7 @@ class MOutOfN(Core):
         agree = self.compare(m)
         if quorum == 1:  # every word is a candidate, so any second word is a tie
             released = named(m, "unanimous", all_of(agree.others(0)))
-            return Decision(released, gated(released, self.ch0), Const(0, channels))
+            return Decision(released, self.word_of(m, {0: released}), Const(0, channels))
         can_tie = 2 * quorum <= channels
         leaders = possible_leaders(self, quorum)
         candidates = [
@@ -75,5 +75,4 @@ def follow(
     if tie is not None:
         leads = {i: named(m, f"wins_{i}", lead & ~tie) for i, lead in leads.items()}
         against = gated(~tie, against)
-    word = any_of(gated(lead, core.channels[i]) for i, lead in leads.items())
-    return Decision(named(m, "decided", any_of(leads.values())), word, against)
+    return Decision(named(m, "decided", any_of(leads.values())), core.word_of(m, leads), against)
