@@ -6,6 +6,7 @@ from votebench.campaign import Campaign, LifetimeCampaign
 from votebench.exact import why_unpredictable
 from votebench.outcomes import MEANINGS
 from votebench.result import Lifetime, Result, Sweep
+from votebench.soaking.text import soak_lines
 from votebench.statistics import Interval
 from votebench.text import figure, printable, table
 
@@ -162,6 +163,7 @@ def _verdicts(record: Any) -> list[str]:
         sum(getattr(each, key) for each in results) for key in ("voting_errors", "unexplained")
     )
     lines = [f"Voting errors: {errors:,}. Answers that the reference model cannot explain: {unexplained:,}."]
+    lines += soak_lines(results)
     if retries := sum(result.link["retries"] for result in results):
         lines.append(f"The link repeated {retries:,} frames, which changes no count.")
     if failed := next((each for each in results if each.unexplained and isinstance(each, Result)), None):

@@ -11,6 +11,7 @@ from ..cores.logic import any_of
 from ..errors import InputError
 from ..image import Image
 from ..protocol import soak
+from .counters import PLACES, counter_memory
 from .row import Row
 from .settings import channels, settings_layout
 
@@ -68,7 +69,8 @@ class SoakEngine(wiring.Component):
         logs = [Memory(shape=32, depth=soak.KEPT, init=[]) for _ in range(self._image.soak_lanes)]
         for number, log in enumerate(logs):
             m.submodules[f"log_{number}"] = log
-        row = Row(self._image, keys.read_port(domain="soak"), [log.write_port(domain="soak") for log in logs])
+        totals = m.submodules.totals = counter_memory()
+        row = Row(self._image, keys, totals, logs)
         m.submodules.row = DomainRenamer("soak")(row)
         m.d.comb += row.settings.eq(self._settings)
 
@@ -84,7 +86,7 @@ class SoakEngine(wiring.Component):
 
         writing = self.request.valid & self.request.ready & ~self.request.p.poll
         acceptable = self._take_settings(m, keys, writing & ~self.request.p.end)
-        starts = self._converse(m, acceptable, ~run & ~ran, state, self._results(m, row, logs))
+        starts = self._converse(m, acceptable, ~run & ~ran, state, self._results(m, row, totals, logs))
         with m.If(starts):
             m.d.sync += [wanted.eq(1), run.eq(1)]
         with m.If(self.stop | writing):
@@ -100,11 +102,11 @@ class SoakEngine(wiring.Component):
             m.d.comb += port.en.eq(Const(1) << offset[:2])
 
         places = soak.START.offsets
-        first, last = Signal(soak.EPOCH_BITS), Signal(soak.EPOCH_BITS)
-        m.d.comb += [settings.first.eq(first), settings.last.eq(last)]
+        first, last_inverse = Signal(soak.EPOCH_BITS), Signal(soak.EPOCH_BITS)
+        m.d.comb += [settings.first.eq(first), settings.last_inverse.eq(last_inverse)]
         stores = {
-            places[name] + n: index.word_select(n, 8).eq(byte)
-            for name, index in (("first", first), ("last", last))
+            places[name] + n: index.word_select(n, 8).eq(value)
+            for name, index, value in (("first", first, byte), ("last", last_inverse, ~byte))
             for n in range(soak.INDEX_BYTES)
         }
         thresholds = {places[name]: settings[name] for name in ("common", "shock", "alarm")}
@@ -126,25 +128,18 @@ class SoakEngine(wiring.Component):
             chosen & (offset == soak.START.size + arch.channels * soak.THRESHOLD_BYTES)
             for chosen, arch in zip(voters, image.soak_voters, strict=True)
         )
-        return self.configured & whole & (self.width <= image.soak_width) & (first <= last)
+        return self.configured & whole & (self.width <= image.soak_width) & ~(first + last_inverse)[-1]
 
-    def _results(self, m: Module, row: Row, logs: list[Memory]) -> tuple[Value, Value]:
-        """The byte at `offset` of what follows FINISHED, and whether that is past its end.
-
-        The logs take a clock to read, so both hold from one clock after `offset` changes.
-        """
-        head = soak.COUNTS.size + 1
-        padding = Const(0, 8 * soak.COUNT_BYTES - len(row.counts[0]))
+    def _results(self, m: Module, row: Row, totals: Memory, logs: list[Memory]) -> tuple[Value, Value]:
+        """The byte at `offset` of a finished soak's answer, a clock late, and whether that is past its end."""
+        assert PLACES == soak.KEPT * soak.INDEX_BYTES == 2**5  # so bit 5 of the offset tells the two apart
+        place, in_log, beyond = self._offset[:5], self._offset[5], self._offset[6]
+        count, *indices = (memory.read_port() for memory in (totals, *logs))
+        m.d.comb += [count.addr.eq(place), *(port.addr.eq(place[2:]) for port in indices)]
         kept = Array(row.kept)[self._lane]
-        record = Cat(*(Cat(count, padding) for count in row.counts), kept, Const(0, 8 - len(kept)))
-        # With the state byte before them, the indices start at offset 32.
-        place, in_log = self._offset[:5], self._offset[5]
-        assert head + 1 == 2 ** len(place) == soak.KEPT * soak.INDEX_BYTES
-        ports = [log.read_port() for log in logs]
-        m.d.comb += [port.addr.eq(place[2:]) for port in ports]
-        index = Array(port.data for port in ports)[self._lane]
-        byte = Mux(in_log, index.word_select(place[:2], 8), Cat(Const(0, 8), record).word_select(place, 8))
-        return byte, self._offset[6] | (in_log & (place[2:] == kept))
+        index = Array(port.data for port in indices)[self._lane]
+        byte = Mux(in_log, index.word_select(place[:2], 8), Mux(place.all(), kept, count.data))
+        return byte, beyond | (in_log & (place[2:] == kept))
 
     def _converse(
         self, m: Module, acceptable: Value, at_rest: Value, state: Value, results: tuple[Value, Value]
@@ -175,7 +170,7 @@ class SoakEngine(wiring.Component):
                 m.next = "end"
             with m.State("send"):
                 m.d.comb += answer.valid.eq(1)
-                m.d.comb += answer.p.data.eq(byte | Mux(offset == 0, reported, 0))
+                m.d.comb += answer.p.data.eq(Mux(offset == 0, reported, byte))
                 with m.If(answer.ready):
                     m.d.sync += offset.eq(offset + 1)
                     m.next = "fetch"

@@ -83,7 +83,7 @@ class Lane(wiring.Component):
         opened, closed, is_last = Signal(), Signal(), Signal()
         live = stage(m, "live", running & ~position[-1], reset=True)
         at_first = stage(m, "at_first", position[:-1] == self.settings.first.position)
-        at_last = stage(m, "at_last", position[:-1] == self.settings.last.position)
+        at_last = stage(m, "at_last", position[:-1] == ~self.settings.last_inverse.position)
         m.d.sync += position.eq(position + 1)
         with m.If(live):
             m.d.sync += [opened.eq(opened | at_first), closed.eq(closed | (at_last & is_last))]

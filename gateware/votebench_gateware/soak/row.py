@@ -5,23 +5,21 @@ No wire in the fast clock is longer than from one lane to the next, so more lane
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
+from amaranth import Const, Module, ResetInserter, Signal
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..image import Image
 from ..protocol import soak
+from .counters import Counters
 from .judge import OUTCOME
 from .lane import Lane
 from .seeder import Seeder
 from .settings import settings_layout, stage
 
-COUNT_BITS = soak.EPOCH_BITS + 1
-_LOW_BITS = 16
-
 
 class Row(wiring.Component):
-    """Everything in the `soak` domain. It reads the seed through `keys`; lane n writes through `logs[n]`.
+    """Everything in the `soak` domain. It reads `keys`, and writes `totals` and one log for each lane.
 
     Ports
     -----
@@ -31,22 +29,27 @@ class Row(wiring.Component):
     ran : Out(1)
         `run`, once it has reached the end of the row. Do not change `run` until the two are equal.
     done : Out(1)
-        `counts`, `kept` and the logs are final.
-    counts, kept : Out
-        One for each outcome, and one for each lane.
+        `totals`, `kept` and the logs are final.
+    kept : Out
+        For each lane, how many indices its log holds.
     """
 
-    def __init__(self, image: Image, keys: memory.ReadPort, logs: Sequence[memory.WritePort]) -> None:
+    # Mapped together with the link, this logic would be made as deep as the slow clock allows.
+    keep_hierarchy = True
+
+    def __init__(
+        self, image: Image, keys: memory.Memory, totals: memory.Memory, logs: Sequence[memory.Memory]
+    ) -> None:
         self._image = image
-        self._keys = keys
-        self._logs = logs
+        self._keys = keys.read_port(domain="soak")
+        self._totals = totals.read_port(domain="soak"), totals.write_port(domain="soak")
+        self._logs = [log.write_port(domain="soak") for log in logs]
         super().__init__(
             {
                 "settings": In(settings_layout(image)),
                 "run": In(1),
                 "ran": Out(1),
                 "done": Out(1),
-                "counts": Out(data.ArrayLayout(COUNT_BITS, OUTCOME.size)),
                 "kept": Out(data.ArrayLayout(range(soak.KEPT + 1), image.soak_lanes)),
             }
         )
@@ -78,18 +81,9 @@ class Row(wiring.Component):
             busy = stage(m, f"busy_{number}", busy | lane.busy)
             halt, earlier = Signal(init=1, name=f"halt_{number}"), halt
             m.d.sync += halt.eq(earlier)
-        for n, total in enumerate(sums):
-            m.d.comb += self.counts[n].eq(_count(m, n, total, halt))
-        m.d.comb += self.ran.eq(stage(m, "ran", ~halt, 3, reset=True))
-        m.d.comb += self.done.eq(stage(m, "done", ~halt & ~busy, 3, reset=True))
+        counters = Counters(self._image.soak_lanes, *self._totals)
+        m.submodules.counters = ResetInserter(halt)(counters)
+        m.d.comb += [step.eq(total) for step, total in zip(counters.steps, sums, strict=True)]
+        m.d.comb += [counters.busy.eq(busy), self.done.eq(counters.done)]
+        m.d.comb += self.ran.eq(stage(m, "ran", ~halt, reset=True))
         return m
-
-
-def _count(m: Module, number: int, step: Value, clear: Value) -> Value:
-    """The sum of `step` over time, in two halves with a clock between them to keep the carry short."""
-    low = Signal(_LOW_BITS + 1, name=f"count_{number}_low", reset_less=True)
-    high = Signal(COUNT_BITS - _LOW_BITS, name=f"count_{number}_high", reset_less=True)
-    m.d.sync += [low.eq(low[:-1] + step), high.eq(high + low[-1])]
-    with m.If(clear):
-        m.d.sync += [low.eq(0), high.eq(0)]
-    return Cat(low[:-1], high)

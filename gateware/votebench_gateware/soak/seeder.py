@@ -80,7 +80,7 @@ class Seeder(wiring.Component):
             feed.launch.eq(stage(m, "launch", (tick == soak.SEEDER_ROUNDS - 1) & last_slot, reset=True)),
             feed.block.eq(block),
             feed.is_first.eq(is_first),
-            feed.is_last.eq(stage(m, "is_last", block == self.settings.last.block)),
+            feed.is_last.eq(stage(m, "is_last", block == ~self.settings.last_inverse.block)),
         ]
         with m.If(ending):
             m.d.sync += [tick.eq(0), resting.eq(1), slot.eq(Mux(last_slot, 0, slot + 1))]

@@ -7,7 +7,8 @@ from ..architectures import Kind
 from ..image import Image
 from ..protocol import soak
 
-#: An event happens if `always`, or if the draw is below `~inverse`. The inverse feeds a carry chain as it is.
+#: An event happens if `always`, or if the draw is below `~inverse`. Comparing is adding an inverse, so
+#: storing one saves a row of inverters.
 THRESHOLD = data.StructLayout({"inverse": 32, "always": 1})
 
 #: The lower half of an index.
@@ -36,7 +37,7 @@ def settings_layout(image: Image) -> data.StructLayout:
             "voter": len(image.soak_voters),  # one-hot
             "mask": image.soak_width,
             "first": INDEX,
-            "last": INDEX,
+            "last_inverse": INDEX,
             "common": THRESHOLD,
             "shock": THRESHOLD,
             "alarm": THRESHOLD,

@@ -31,6 +31,10 @@ class Counted:
     wrong: tuple[int, ...] = ()
     """The indices of the first `KEPT` wrong releases."""
 
+    @property
+    def wrong_releases(self) -> int:
+        return sum(self.counts[Outcome.CMF :])
+
     def __add__(self, other: Self) -> Self:
         counts = tuple(a + b for a, b in zip(self.counts, other.counts, strict=True))
         return type(self)(counts, tuple(sorted(self.wrong + other.wrong)[:KEPT]))

@@ -7,7 +7,7 @@ from votebench.outcomes import Outcome
 from votebench_gateware.protocol.soak import BLOCK, BLOCK_BITS, KEPT
 
 from .packs import SLOTS, Pack, Rows, copies, load, ones, store
-from .rules import compare, decide
+from .rules import compare_pairs, compare_with_truth, decide
 from .tiles import BITS, BLOCKS, STEPS, Plan, helper, next_tile, seed_streams
 
 Numbers = NDArray[np.int64]
@@ -53,9 +53,12 @@ def count(rows: Rows, plans: Plan, epoch: int, start: int, end: int, counts: Num
         seed_streams(rows, plan, epoch)
         for corner in range(origin, min(origin + BLOCK, end), STEPS):
             common, alarm = next_tile(rows, plan)
-            healthy = compare(rows, plan)
-            right, wrong, shared = decide(rows, plan, alarm)
             within = _within(rows, corner, start, end)
+            if not compare_pairs(rows, plan):
+                counts[Outcome.SAFE_STOP.value] += ones(within)
+                continue
+            healthy = compare_with_truth(rows, plan)
+            right, wrong, shared = decide(rows, plan, alarm)
             right &= within
             wrong &= within
             counts[Outcome.CORRECT.value] += ones(right & healthy)

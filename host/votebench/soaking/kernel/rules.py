@@ -6,7 +6,7 @@ released word.
 
 from votebench_gateware.architectures import MAX_CHANNELS, Kind
 
-from .packs import Pack, Rows, choose, copies, equal, load, store
+from .packs import Pack, Rows, choose, copies, equal, load, ones, store
 from .tiles import AGREE, BITS, CANDIDATES, EXPECTED, STEPS, Plan, helper, plane
 
 Verdict = tuple[Pack, Pack, Pack]
@@ -31,14 +31,23 @@ def _same(rows: Rows, plan: Plan, one: int, other: int) -> Pack:
 
 
 @helper
-def compare(rows: Rows, plan: Plan) -> Pack:
-    """Compare each channel with the others and with the truth. Returns the flag that none is wrong."""
-    healthy = copies(-1)
+def compare_pairs(rows: Rows, plan: Plan) -> bool:
+    """Compare the channels with each other. False if that settles it: the voter stops on the whole tile."""
+    some = copies(0)
     for i in range(plan.channels):
         for j in range(i):
             flag = _same(rows, plan, i, j)
             store(rows, AGREE + MAX_CHANNELS * i + j, flag)
             store(rows, AGREE + MAX_CHANNELS * j + i, flag)
+            some |= flag
+    return plan.quorum == 1 or plan.kind == Kind.BITWISE.value or ones(some) != 0
+
+
+@helper
+def compare_with_truth(rows: Rows, plan: Plan) -> Pack:
+    """Returns the flag that no channel is wrong."""
+    healthy = copies(-1)
+    for i in range(plan.channels):
         flag = _same(rows, plan, i, _TRUTH)
         store(rows, AGREE + MAX_CHANNELS * i + i, flag)
         healthy &= flag
@@ -47,7 +56,7 @@ def compare(rows: Rows, plan: Plan) -> Pack:
 
 @helper
 def _agree(rows: Rows, i: int, j: int) -> Pack:
-    """What `compare` found; with the same channel twice, whether that one holds the expected word."""
+    """What the comparisons found; with the same channel twice, whether that one holds the expected word."""
     return load(rows, AGREE + MAX_CHANNELS * i + j)
 
 
@@ -121,7 +130,7 @@ def _is_code_word(rows: Rows, plan: Plan) -> Pack:
 
 @helper
 def decide(rows: Rows, plan: Plan, alarm: Pack) -> Verdict:
-    """The verdict of the plan's voter, after `compare`."""
+    """The verdict of the plan's voter, after both comparisons."""
     if plan.kind == Kind.MOON.value:
         return _m_out_of_n(rows, plan)
     if plan.kind == Kind.PAIRS.value:

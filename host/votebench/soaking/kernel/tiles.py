@@ -15,7 +15,7 @@ from votebench_gateware.protocol.soak import (
     STREAMS_PER_CHANNEL,
 )
 
-from .packs import SLOTS, Pack, Rows, below, choose, copies, load, store
+from .packs import SLOTS, Pack, Rows, below, choose, copies, load, ones, store
 
 STEPS = SLOTS
 LIMBS = MAX_WIDTH // 32
@@ -54,6 +54,12 @@ def _step(s0: Pack, s1: Pack, s2: Pack, s3: Pack) -> tuple[Pack, Pack, Pack, Pac
 
 
 @helper
+def _error(s0: Pack, s3: Pack) -> Pack:
+    total = s0 + s3
+    return (total << 7 | total >> 25) + s0
+
+
+@helper
 def _state(rows: Rows, stream: int) -> tuple[Pack, Pack, Pack, Pack]:
     at = _STATES + 4 * stream
     return load(rows, at), load(rows, at + 1), load(rows, at + 2), load(rows, at + 3)
@@ -89,16 +95,23 @@ def plane(channel: int, limb: int) -> int:
 
 
 @helper
-def _draw_errors(rows: Rows, plan: Plan, channel: int, limb: int) -> None:
+def _draw_errors(rows: Rows, plan: Plan, channel: int, limb: int, failed: Pack) -> None:
     stream, first, mask = STREAMS_PER_CHANNEL * channel + limb, plane(channel, limb), plan.masks[limb]
-    with_expected = channel == 0 and plan.kind == Kind.TRIP.value
-    s0, s1, s2, s3 = _state(rows, stream)
-    for step in range(STEPS):
-        total = s0 + s3
-        store(rows, first + step, (total << 7 | total >> 25) + s0 & mask)
-        if with_expected:
+    if channel == 0 and plan.kind == Kind.TRIP.value:
+        s0, s1, s2, s3 = _state(rows, stream)
+        for step in range(STEPS):
             store(rows, EXPECTED + STEPS * limb + step, s2)
-        s0, s1, s2, s3 = _step(s0, s1, s2, s3)
+            s0, s1, s2, s3 = _step(s0, s1, s2, s3)
+    s0, s1, s2, s3 = _state(rows, stream)
+    if plan.rates[channel] == CERTAIN and mask == CERTAIN - 1:  # nothing to cut or to leave out
+        for step in range(STEPS):
+            store(rows, first + step, _error(s0, s3))
+            s0, s1, s2, s3 = _step(s0, s1, s2, s3)
+    else:
+        store(rows, BITS, failed)
+        for step in range(STEPS):
+            store(rows, first + step, choose(rows[BITS, step], _error(s0, s3) & mask, copies(0)))
+            s0, s1, s2, s3 = _step(s0, s1, s2, s3)
     _save(rows, stream, s0, s1, s2, s3)
 
 
@@ -114,9 +127,9 @@ def seed_streams(rows: Rows, plan: Plan, epoch: int) -> None:
 @helper
 def _happen(rows: Rows, stream: int, one: int, other: int) -> tuple[Pack, Pack]:
     """The flags of a stream's draws below each of two thresholds. If both are foregone, nothing is drawn."""
-    ones, others = copies(-(one // CERTAIN)), copies(-(other // CERTAIN))
+    sure, other_sure = copies(-(one // CERTAIN)), copies(-(other // CERTAIN))
     if one % CERTAIN == 0 and other % CERTAIN == 0:
-        return ones, others
+        return sure, other_sure
     s0, s1, s2, s3 = _state(rows, stream)
     for step in range(STEPS):
         rows[BITS, step] = below(s0 + s3, copies(one))
@@ -124,16 +137,19 @@ def _happen(rows: Rows, stream: int, one: int, other: int) -> tuple[Pack, Pack]:
             rows[BITS + 1, step] = below(s0 + s3, copies(other))
         s0, s1, s2, s3 = _step(s0, s1, s2, s3)
     _save(rows, stream, s0, s1, s2, s3)
-    return ones | load(rows, BITS), others | load(rows, BITS + 1) if other else others
+    return sure | load(rows, BITS), (other_sure | load(rows, BITS + 1) if other else other_sure)
 
 
 @helper
-def _replace(rows: Rows, target: int, where: Pack, source: int, mask: int) -> None:
-    """In the vectors of the flag `where`, set the plane `target` to the plane `source` cut by `mask`."""
+def _copy(rows: Rows, source: int, target: int, where: Pack) -> None:
+    """Copy one plane to another in the vectors of the flag `where`."""
     store(rows, BITS, where)
     for step in range(STEPS):
-        word = choose(rows[BITS, step], load(rows, source + step) & mask, load(rows, target + step))
-        store(rows, target + step, word)
+        store(
+            rows,
+            target + step,
+            choose(rows[BITS, step], load(rows, source + step), load(rows, target + step)),
+        )
 
 
 @helper
@@ -147,10 +163,7 @@ def next_tile(rows: Rows, plan: Plan) -> tuple[Pack, Pack]:
         if channel == 0:
             alarm &= failed
         for limb in range(plan.limbs):
-            errors = plane(channel, limb)
-            _draw_errors(rows, plan, channel, limb)
-            if rate != CERTAIN:
-                _replace(rows, errors, ~failed, errors, 0)
-            if channel and plan.common:
-                _replace(rows, errors, common, plane(0, limb), -1)
+            _draw_errors(rows, plan, channel, limb, failed)
+            if channel and plan.common and ones(common):
+                _copy(rows, plane(0, limb), plane(channel, limb), common)
     return common, alarm
