@@ -12,7 +12,7 @@ import typer
 from votebench_boards import BuildOptions, find_board
 from votebench_gateware.errors import ToolError
 
-from .images import Arch, BoardName, CheckBits, Width, _voters
+from .images import Arch, BoardName, CheckBits, Width, voter_list
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
     """Serve an emulated board until stopped. The first line printed is its port, for --target."""
     from votebench_boards.emulator.choose import emulate_board
 
-    options = BuildOptions(_voters(arch, check_bits), width)
+    options = BuildOptions(voter_list(arch, check_bits), width)
     with emulate_board(find_board(board) if board else None, options, waves=waves, tcp=tcp) as emulator:
         before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         try:

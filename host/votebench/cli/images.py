@@ -47,7 +47,7 @@ def build_options(
     dut: Path | None,
     top: str | None,
 ) -> BuildOptions:
-    voters = _voters(arch, check_bits)
+    voters = voter_list(arch, check_bits)
     try:
         rate = None if baud is None else whole(baud, 1, 2**31 - 1)
     except ValueError as error:
@@ -66,7 +66,7 @@ def build_options(
     return BuildOptions(voters, width, soak_lanes, rate, load_dut(dut, top, voters[0], width))
 
 
-def _voters(arch: str | None, check_bits: int | None) -> tuple[Architecture, ...] | None:
+def voter_list(arch: str | None, check_bits: int | None) -> tuple[Architecture, ...] | None:
     if arch is None and check_bits is None:
         return None
     everything = [voter.name for voter in STANDARD]
