@@ -1,4 +1,4 @@
-"""A hardware-in-the-loop bench for redundant voters. docs/api.md describes the public names, which are these."""
+"""A hardware-in-the-loop bench for redundant voters. docs/api.md describes the public names."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

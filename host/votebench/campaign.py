@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from votebench import notation
-from votebench.expectation import Expectation, event
+from votebench.expectation import Expectation, event_name
 from votebench_gateware import architectures
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS, MAX_STREAK, MAX_WIDTH, Architecture
 from votebench_gateware.errors import InputError, suggest
@@ -174,7 +174,7 @@ class Campaign(Options):
     """None leaves the end to the input table, the stopping rule or the command's default."""
     until_events: Count | None = None
     precision: Annotated[float, BeforeValidator(_precision)] | None = None
-    event: Annotated[str, BeforeValidator(event)] = "wrong"
+    event: Annotated[str, BeforeValidator(event_name)] = "wrong"
     expect: Annotated[tuple[str, ...], BeforeValidator(_claims)] = ()
     input: PathText | None = None
     radix: Annotated[int, BeforeValidator(_radix)] | None = None

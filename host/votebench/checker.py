@@ -53,6 +53,11 @@ class Checker:
         self._fault_free = Reference(replace(setup, upsets=False)) if setup.upsets else None
         target.configure(setup)
 
+    @property
+    def seating(self) -> Seating:
+        """The state that the voter should be in now."""
+        return self._model.seating
+
     def catch_up(self, past: Iterable[Vectors]) -> None:
         """Put a voter with state where `past` would leave it, without sending all of it.
 

@@ -13,7 +13,7 @@ WRONG = ("cmf", "ani", "wrong_other")
 EVENTS = {name: (name,) for name in ("correct", "masked", "safe_stop", *WRONG)} | {"wrong": WRONG}
 
 
-def event(name: object) -> str:
+def event_name(name: object) -> str:
     key = str(name).strip().lower()
     if key not in EVENTS:
         raise ValueError(f"unknown outcome {name!r}; {suggest(key, EVENTS)}")
@@ -31,7 +31,7 @@ class Expectation:
         match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", text)
         if not match:
             raise ValueError(f"cannot read {text!r}; write it like 'ani<=1e-4' or 'masked>=0.2', in quotes")
-        return cls(event(match[1]), match[2], probability(match[3]))
+        return cls(event_name(match[1]), match[2], probability(match[3]))
 
     def judge(self, low: float, high: float) -> tuple[bool, str]:
         """Whether the whole interval lies on the right side of the bound, and the figure that decided."""

@@ -79,7 +79,7 @@ def _fly(campaign: LifetimeCampaign, target: Target, advance: Callable[[int], No
 
     blocks = checker.check(_vectors(campaign, draws) for draws in _batches(campaign))
     for draws, block in zip(_batches(campaign), blocks, strict=True):
-        lost = (block.outcomes > Outcome.MASKED).reshape(draws.count, arch.channels, -1).any(axis=2)
+        lost = block.outcomes.reshape(draws.count, arch.channels, -1).max(axis=2) > Outcome.MASKED
         lost[:, -1] = True  # with no channel left, only a faulty device could seem to go on
         lives = np.sort(_lives(campaign, draws), axis=1)[np.arange(draws.count), lost.argmax(axis=1)]
         alive += (lives[:, None] > grid).sum(axis=0)

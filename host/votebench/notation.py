@@ -1,4 +1,4 @@
-"""Numbers, lists and ranges as people type them. Errors are ValueErrors that read well after an option's name."""
+"""Numbers, lists and ranges as people type them. Each ValueError reads well after an option's name."""
 
 from decimal import Decimal, InvalidOperation
 from typing import Any

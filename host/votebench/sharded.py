@@ -24,7 +24,7 @@ class _Shard:
 
 
 class ShardedStreamer:
-    """Keeps the workers busy across the points of a sweep, so `count` must be called for `results` in order."""
+    """Works ahead across the points of a sweep, so `count` must be called for `results` in order."""
 
     def __init__(self, shards: Shards, results: list[Result]) -> None:
         self.device: dict[str, Any] = {}
@@ -33,7 +33,8 @@ class ShardedStreamer:
 
     def count(self, so_far: Result) -> Generator[Tally, None, None]:
         has_failed = bool(so_far.unexplained)
-        for tally, self.device, stats, is_last in self._done:
+        for tally, device, stats, is_last in self._done:
+            self.device = device
             self.stats = LinkStats(*map(sum, zip(astuple(self.stats), astuple(stats), strict=True)))
             yield replace(tally, details={}) if has_failed else tally
             has_failed |= bool(tally.unexplained)
@@ -45,7 +46,7 @@ class ShardedStreamer:
 
 
 def _split(result: Result) -> Iterator[_Shard]:
-    """Stretches of vectors; or all in one piece, where state, a table or a stopping rule ties them together."""
+    """Stretches of vectors; or one piece, where state, a table or a stopping rule ties them together."""
     campaign, end = result.campaign, result.campaign.vectors
     if result.vectors and stopping.is_over(campaign, result.counts):
         return

@@ -1,5 +1,7 @@
 """Results in words and tables, for a terminal."""
 
+from collections.abc import Iterable
+from itertools import repeat
 from typing import Any
 
 from votebench.campaign import Campaign, LifetimeCampaign
@@ -39,19 +41,19 @@ def faults_text(campaign: Campaign, with_rate: bool = True) -> str:
     return ", ".join(parts)
 
 
-def _span(interval: Interval) -> str:
+def span(interval: Interval) -> str:
     return f"{figure(interval[0])} to {figure(interval[1])}"
 
 
 def _heading(subject: str, results: list[Any], amount: str) -> str:
     seconds = sum(result.seconds for result in results)
-    devices = (device for result in results for device in (*_earlier(result), result.device) if device)
+    devices = (device for result in results for device in (*earlier_devices(result), result.device) if device)
     places = dict.fromkeys(printable(str(device.get("description"))) for device in devices)
     lines = [f"{subject}, seed {results[0].campaign.seed}", f"{amount} in {seconds:.1f} s"]
     return "\n".join(lines + [f"Ran on: {place}" for place in places])
 
 
-def _earlier(result: Result | Lifetime) -> list[dict[str, Any]]:
+def earlier_devices(result: Result | Lifetime) -> list[dict[str, Any]]:
     return result.details.get("earlier_devices", []) if isinstance(result, Result) else []
 
 
@@ -62,7 +64,7 @@ def _single(result: Result) -> list[str]:
             key,
             f"{result.count(key):,}",
             figure(result.measured(key)),
-            _span(result.interval(key)),
+            span(result.interval(key)),
             figure(result.prediction(key)),
             _AGREES[result.agreement(key)],
             meaning,
@@ -72,7 +74,7 @@ def _single(result: Result) -> list[str]:
     header = ("outcome", "count", "measured", "95 % interval", "predicted", "agrees", "meaning")
     wrong, (_, high) = result.count("wrong"), result.interval("wrong")
     if wrong:
-        notes = [f"A wrong word got through {wrong:,} times: 1 vector in {_one_in(result.vectors / wrong)}."]
+        notes = [f"A wrong word got through {wrong:,} times: 1 vector in {one_in(result.vectors / wrong)}."]
     else:
         notes = [f"No wrong word got through; at 95 % confidence the rate is below {figure(high)}."]
     if any("nearly" in row for row in rows):
@@ -87,7 +89,7 @@ def _single(result: Result) -> list[str]:
     ]
 
 
-def _one_in(ratio: float) -> str:
+def one_in(ratio: float) -> str:
     return f"{ratio:.3g}" if ratio < 100 else f"{ratio:,.0f}"
 
 
@@ -99,7 +101,7 @@ def _sweep(results: list[Result], axes: list[str]) -> list[str]:
             *map(result.campaign.spell, axes),
             *(figure(result.measured(key)) for key in ("safe_stop", *causes, "wrong")),
             f"{result.count('wrong'):,}",
-            _span(result.interval("wrong")),
+            span(result.interval("wrong")),
             figure(result.prediction("wrong")),
             _AGREES[result.agreement("wrong")],
         )
@@ -125,7 +127,7 @@ def _lifetimes(results: list[Lifetime], axes: list[str]) -> list[str]:
         (
             *map(result.campaign.spell, keys),
             figure(result.mttf_ratio),
-            _span(result.interval),
+            span(result.interval),
             figure(result.predicted),
             _AGREES[result.agreement()],
         )
@@ -140,16 +142,11 @@ def _lifetimes(results: list[Lifetime], axes: list[str]) -> list[str]:
     ]
     if not axes:
         curve = first.survival
-        columns = (
-            curve.time,
-            curve.measured,
-            curve.low,
-            curve.high,
-            curve.predicted or [None] * len(curve.time),
-        )
+        exacts: Iterable[float | None] = curve.predicted or repeat(None)
+        columns = curve.time, curve.measured, curve.low, curve.high, exacts
         points = [
-            (f"{time:g}", figure(share), _span((low, high)), figure(exact))
-            for time, share, low, high, exact in zip(*columns, strict=True)
+            (f"{time:g}", figure(share), span((low, high)), figure(exact))
+            for time, share, low, high, exact in zip(*columns, strict=False)
             if time in (0.1, 0.25, 0.5, 1, 1.5, 2, 3)
         ]
         parts.append(table(("time", "surviving", "95 % interval", "predicted"), points))
@@ -167,7 +164,7 @@ def _verdicts(record: Any) -> list[str]:
     if retries := sum(result.link["retries"] for result in results):
         lines.append(f"The link repeated {retries:,} frames, which changes no count.")
     if failed := next((each for each in results if each.unexplained and isinstance(each, Result)), None):
-        lines += _failure(failed)
+        lines += failure_lines(failed)
     if not record.complete:
         lines.append("INCOMPLETE: it stopped before its end.")
     claims = getattr(results[0].campaign, "expect", ())
@@ -177,7 +174,7 @@ def _verdicts(record: Any) -> list[str]:
     return lines
 
 
-def _failure(result: Result) -> list[str]:
+def failure_lines(result: Result) -> list[str]:
     first = result.details.get("first_unexplained")
     if not first:
         return []

@@ -25,7 +25,7 @@ _HEEDED_BY = {
 
 
 def expand(kind: type[C], options: Mapping[str, Any]) -> list[C]:
-    """One campaign for each combination of the values on `kind.AXES`. All share the seed, so the faults too."""
+    """One campaign for each combination of values on `kind.AXES`. They share a seed, and so their faults."""
     axes = {}
     for key in kind.AXES:
         per_channel = key == "rate" and isinstance(options.get(key), tuple)

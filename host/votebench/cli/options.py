@@ -1,4 +1,4 @@
-"""The options that describe a campaign. They reach it as text, so flags and files are read by the same code."""
+"""The options that describe a campaign. They reach it as text, so one reader serves flags and files."""
 
 import inspect
 from collections.abc import Callable
@@ -10,7 +10,7 @@ import typer
 from votebench.campaign import FAULTS, Options, flag
 
 CampaignFile = Annotated[
-    Path | None, typer.Argument(metavar="[CAMPAIGN.toml]", help="Flags override the file.")
+    Path | None, typer.Argument(metavar="CAMPAIGN.toml", help="Flags override the file.")
 ]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the result and a report here.")]
 Resume = Annotated[Path | None, typer.Option(metavar="DIR", help="Finish the interrupted run of this --out.")]

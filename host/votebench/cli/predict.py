@@ -31,7 +31,7 @@ def command(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Give the exact rate of each outcome, reliability over time and mean times to failure. No device runs."""
+    """Give the exact rate of each outcome, reliability over time and mean times to failure."""
     from votebench.prediction import predict
 
     found = predict(
@@ -69,10 +69,9 @@ def _print_rates(prediction: "Prediction") -> None:
 
 def _print_reliability(prediction: "Prediction") -> None:
     if prediction.mttf_ratio is not None:
+        ratio = figure(prediction.mttf_ratio)
         hours = f", {prediction.mttf_hours:,.6g} hours" if prediction.mttf_hours else ""
-        print(
-            f"\nIf channels fail for good, the MTTF is {figure(prediction.mttf_ratio)} of one channel's{hours}.\n"
-        )
+        print(f"\nIf channels fail for good, the MTTF is {ratio} of one channel's{hours}.\n")
         rows = [(f"{t:g}", figure(r)) for t, r in zip(prediction.time, prediction.reliability, strict=True)]
         print_table(("hours" if hours else "time / channel MTTF", "reliability"), rows, "rr")
     if seconds := prediction.mttff_seconds:

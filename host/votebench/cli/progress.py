@@ -12,7 +12,7 @@ _LOG_SECONDS = 15
 
 @contextmanager
 def progress_bar() -> Iterator[Show]:
-    """Yields a function of the share done, if known, and a label. Off a terminal it logs an occasional line."""
+    """Yields a function of the share done, if known, and a label. Off a terminal it prints a rare line."""
     with ExitStack() as stack:
         yield _bar(stack) if sys.stderr.isatty() else _lines()
 

@@ -46,7 +46,7 @@ def _patterns(channels: int) -> tuple[Pattern, ...]:
 
 
 def _apart(case: Case) -> Callable[[tuple[int, ...]], Fraction]:
-    """The probability that groups of failed channels, of given sizes, each share a wrong word of their own."""
+    """The probability that groups of failed channels, of given sizes, each share their own wrong word."""
 
     @cache
     def chance(sizes: tuple[int, ...]) -> Fraction:
