@@ -1,0 +1,38 @@
+# Every target sets up what it needs in .venv; none needs root.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint wheel-check boards benchmarks constraints
+
+demo: .venv/base
+	$(BIN)/votebench demo
+
+test: .venv/all
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup --durations 10
+
+lint: .venv/all
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: .venv/all
+	.ci/check-package
+
+benchmarks: .venv/all
+	$(BIN)/python -m benchmarks
+
+constraints: .venv/all
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --no-compile -e .
+	touch $@
+
+.venv/all: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[fpga,mcu,cluster,dev]'
+	touch $@ .venv/base
