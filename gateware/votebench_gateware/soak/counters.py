@@ -1,4 +1,4 @@
-"""The six outcome counters. They live in a RAM, which costs less logic and can be read from another clock."""
+"""The six outcome counters. They live in a RAM, which costs far less logic than registers."""
 
 from collections.abc import Sequence
 
@@ -14,13 +14,10 @@ from .settings import stage
 PLACES = soak.COUNTS.size + 2
 
 
-def counter_memory() -> memory.Memory:
-    # No address is read and written on the same clock, so synthesis need not provide for that.
-    return memory.Memory(shape=8, depth=PLACES, init=[], attrs={"no_rw_check": 1})
-
-
 class Counters(wiring.Component):
     """Small counters take `steps`, and a byte-wide adder goes round emptying them into the RAM.
+
+    Every write goes through the port `copy` as well, to a RAM that the link's clock reads.
 
     Ports
     -----
@@ -32,8 +29,8 @@ class Counters(wiring.Component):
         The RAM holds the totals since reset: within three rounds of `PLACES` clocks after `busy` falls.
     """
 
-    def __init__(self, lanes: int, read: memory.ReadPort, write: memory.WritePort) -> None:
-        self._lanes, self._read, self._write = lanes, read, write
+    def __init__(self, lanes: int, copy: memory.WritePort) -> None:
+        self._lanes, self._copy = lanes, copy
         steps = data.ArrayLayout(range(lanes + 1), len(soak.COUNTS.sizes))
         super().__init__({"steps": In(steps), "busy": In(1), "done": Out(1)})
 
@@ -47,13 +44,14 @@ class Counters(wiring.Component):
 
         addend = self._collect(m, place, list(self.steps))
         total = Signal(9)
-        m.d.sync += total.eq(Mux(stale, 0, self._read.data) + addend + total[8])
-        m.d.comb += [
-            self._read.addr.eq(place),
-            self._write.addr.eq(stage(m, "written", place, 2)),
-            self._write.data.eq(total[:8]),
-            self._write.en.eq(~self.done),
-        ]
+        # No address is read and written on the same clock, so synthesis need not provide for that.
+        ram = m.submodules.ram = memory.Memory(shape=8, depth=PLACES, init=[], attrs={"no_rw_check": 1})
+        read = ram.read_port(domain="comb")
+        m.d.comb += read.addr.eq(place)
+        m.d.sync += total.eq(Mux(stale, 0, stage(m, "so_far", read.data)) + addend + total[8])
+        written = stage(m, "written", place, 2)
+        for port in ram.write_port(), self._copy:
+            m.d.comb += [port.addr.eq(written), port.data.eq(total[:8]), port.en.eq(~self.done)]
         return m
 
     def _collect(self, m: Module, place: Signal, steps: Sequence[Signal]) -> Signal:

@@ -6,14 +6,14 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ..architectures import MAX_CHANNELS
+from ..architectures import MAX_CHANNELS, Kind
 from ..cores.logic import any_of
 from ..errors import InputError
 from ..image import Image
 from ..protocol import soak
-from .counters import PLACES, counter_memory
+from .counters import PLACES
 from .row import Row
-from .settings import channels, settings_layout
+from .settings import channels, has, settings_layout
 
 REQUEST = data.StructLayout({"data": 8, "poll": 1, "end": 1})
 ANSWER = data.StructLayout({"data": 8, "end": 1, "refused": 1})
@@ -69,7 +69,7 @@ class SoakEngine(wiring.Component):
         logs = [Memory(shape=32, depth=soak.KEPT, init=[]) for _ in range(self._image.soak_lanes)]
         for number, log in enumerate(logs):
             m.submodules[f"log_{number}"] = log
-        totals = m.submodules.totals = counter_memory()
+        totals = m.submodules.totals = Memory(shape=8, depth=PLACES, init=[])
         row = Row(self._image, keys, totals, logs)
         m.submodules.row = DomainRenamer("soak")(row)
         m.d.comb += row.settings.eq(self._settings)
@@ -109,7 +109,9 @@ class SoakEngine(wiring.Component):
             for name, index, value in (("first", first, byte), ("last", last_inverse, ~byte))
             for n in range(soak.INDEX_BYTES)
         }
-        thresholds = {places[name]: settings[name] for name in ("common", "shock", "alarm")}
+        thresholds = {places[name]: settings[name] for name in ("common", "shock")}
+        if has(image, Kind.DIAGNOSED):
+            thresholds[places["alarm"]] = settings.alarm
         for ch in range(channels(image)):
             thresholds[soak.START.size + ch * soak.THRESHOLD_BYTES] = settings.rates[ch]
         for place, threshold in thresholds.items():

@@ -42,7 +42,7 @@ class Row(wiring.Component):
     ) -> None:
         self._image = image
         self._keys = keys.read_port(domain="soak")
-        self._totals = totals.read_port(domain="soak"), totals.write_port(domain="soak")
+        self._totals = totals.write_port(domain="soak")
         self._logs = [log.write_port(domain="soak") for log in logs]
         super().__init__(
             {
@@ -81,7 +81,7 @@ class Row(wiring.Component):
             busy = stage(m, f"busy_{number}", busy | lane.busy)
             halt, earlier = Signal(init=1, name=f"halt_{number}"), halt
             m.d.sync += halt.eq(earlier)
-        counters = Counters(self._image.soak_lanes, *self._totals)
+        counters = Counters(self._image.soak_lanes, self._totals)
         m.submodules.counters = ResetInserter(halt)(counters)
         m.d.comb += [step.eq(total) for step, total in zip(counters.steps, sums, strict=True)]
         m.d.comb += [counters.busy.eq(busy), self.done.eq(counters.done)]

@@ -8,6 +8,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..architectures import POLYNOMIALS, Kind
+from ..cores.logic import gated
 from ..image import Image
 from ..protocol import soak
 from .settings import channels, has, settings_layout, stage, stream_numbers
@@ -91,7 +92,9 @@ class Source(wiring.Component):
         for ch, error in enumerate(errors):
             draws = soak.STREAMS_PER_CHANNEL * ch + soak.FAILURE_PART
             failed = everywhere | self._happens(m, f"fails_{ch}", draws, settings.rates[ch])
-            applied = Mux(common, errors[0], Mux(failed, error, 0)) if ch else Mux(failed, error, 0)
+            applied = (
+                gated(common, errors[0]) | gated(failed & ~common, error) if ch else gated(failed, error)
+            )
             word = expected ^ (applied[: len(expected)] & settings.mask)
             m.d.comb += vector.channels[ch].eq(stage(m, f"ch{ch}", word))
             if ch == 0 and has(self._image, Kind.DIAGNOSED):
