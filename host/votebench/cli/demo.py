@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from votebench_gateware.errors import CheckError
+
+
+def command(
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the results and the report here (results/demo).")
+    ] = None,
+    target: Annotated[
+        str, typer.Option(metavar="T", help="sim, cocotb, model, auto, a serial port or a pyserial URL.")
+    ] = "sim",
+    baud: Annotated[
+        int | None, typer.Option(metavar="RATE", help="Baud rate of a port; found by trial if left out.")
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace an earlier demo instead of taking a new folder.")
+    ] = False,
+) -> None:
+    """Measure the main findings on the emulated board, and leave a report of them."""
+    from votebench import demo
+
+    folder = demo.choose_folder(out, force)
+    results = demo.perform(folder, target, baud, lambda text: print(text, flush=True))
+    if unexplained := sum(each.unexplained for result in results for each in result.results):
+        raise CheckError(
+            f"the device differed from the reference model on {unexplained:,} vectors; "
+            "check it with `votebench selftest`"
+        )

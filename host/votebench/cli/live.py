@@ -1,0 +1,47 @@
+import sys
+from typing import Annotated
+
+import typer
+
+from votebench_gateware.errors import CheckError, InputError
+
+
+def command(
+    arch: Annotated[str | None, typer.Option(metavar="A", help="The voter to start with (2oo3).")] = None,
+    width: Annotated[str | None, typer.Option(metavar="BITS", help="The width to start with (8).")] = None,
+    target: Annotated[
+        str, typer.Option(metavar="T", help="sim, cocotb, model, auto, a serial port or a pyserial URL.")
+    ] = "sim",
+    baud: Annotated[
+        str | None, typer.Option(metavar="RATE", help="Baud rate of a port; found by trial if left out.")
+    ] = None,
+    seed: Annotated[str, typer.Option(metavar="S", help="The same seed and keys give the same words.")] = "0",
+    strikes: Annotated[
+        str, typer.Option(metavar="K", help="2oo3p, 2oo4-adaptive: outvotes in a row before the voter acts.")
+    ] = "1",
+    readmit: Annotated[
+        str | None, typer.Option(metavar="K", help="Matches in a row that bring a channel back (never).")
+    ] = None,
+    switch_success: Annotated[
+        str, typer.Option(metavar="P", help="2oo3p: chance that the switch to the spare works.")
+    ] = "1",
+) -> None:
+    """Break and mend channels by key and watch the device vote. The keys are on the screen."""
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("live needs a terminal; in a script or a pipe use `votebench run`")
+    from votebench.live import open_experiment
+    from votebench.live.app import LiveApp
+
+    voter = {"arch": arch, "width": width, "strikes": strikes, "readmit": readmit}
+    with open_experiment(
+        **voter, switch_success=switch_success, seed=seed, target=target, baud=baud
+    ) as state:
+        app = LiveApp(state)
+        if error := app.run(mouse=False):
+            raise error
+    if state.unexplained:
+        raise CheckError(
+            f"the device differed from the reference model on {state.unexplained:,} vectors; "
+            "check it with `votebench selftest`"
+        )
+    raise typer.Exit(app.return_code or 0)

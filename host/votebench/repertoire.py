@@ -1,0 +1,34 @@
+"""Which voters and widths a target can run, for the commands that adapt to the device they find."""
+
+from dataclasses import dataclass
+
+from votebench.targets.base import Target
+from votebench.targets.device import DeviceTarget
+from votebench_gateware.architectures import DEFAULT_CHECK_BITS, MAX_WIDTH, STANDARD, Architecture
+from votebench_gateware.protocol.messages import Feature
+
+#: The targets that are made to order, and so hold whatever is asked of them.
+ON_DEMAND = ("sim", "cocotb", "model")
+
+
+@dataclass(frozen=True)
+class Repertoire:
+    voters: dict[str, Architecture]
+    """By name, the standard ones first. Of several `coded` voters, the one nearest the default."""
+    widths: range
+
+    @classmethod
+    def of(cls, target: Target, extra: tuple[Architecture, ...] = ()) -> "Repertoire":
+        """`extra` adds to the standard voters of the model, which could run any."""
+        if not isinstance(target, DeviceTarget):
+            return cls({arch.name: arch for arch in STANDARD + extra}, range(1, MAX_WIDTH + 1))
+        info = target.info
+        usable = [arch for arch in info.voters if arch.check_bits < info.width]
+        usable.sort(key=lambda arch: -abs(arch.check_bits - DEFAULT_CHECK_BITS))
+        held = {arch.name: arch for arch in usable}
+        order = [arch.name for arch in (*STANDARD, *info.voters) if arch.name in held]
+        narrowest = info.width if Feature.FOREIGN in info.features else 1
+        return cls({name: held[name] for name in order}, range(narrowest, info.width + 1))
+
+    def widths_of(self, arch: Architecture) -> range:
+        return range(max(self.widths.start, arch.check_bits + 1), self.widths.stop)

@@ -1,0 +1,66 @@
+"""Splits the wrong releases by cause, to show where common mode and shocks outweigh independent faults."""
+
+from typing import NamedTuple
+
+from votebench.campaign import Campaign
+from votebench.exact import probabilities, why_unpredictable
+from votebench.expectation import WRONG
+from votebench.result import Result
+
+DEPENDENT = {"common_mode": "common mode", "shock": "shocks"}
+
+
+class Causes(NamedTuple):
+    """The exact chance of a wrong release on a vector of each sort."""
+
+    independent: float
+    shock: float
+    common_mode: float
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> "Causes | None":
+        if why_unpredictable(campaign):
+            return None
+
+        def wrong(shock: float, common_mode: float) -> float:
+            odds = probabilities(campaign.model_copy(update={"shock": shock, "common_mode": common_mode}))
+            return sum(odds[key] for key in WRONG) if odds else 0.0
+
+        return cls(wrong(0, 0), wrong(1, 0), wrong(0, 1))
+
+    def weighted(self, shock: float, common_mode: float) -> "Causes":
+        """What each cause adds to the rate of wrong releases. Common mode overrides a shock."""
+        return Causes(
+            (1 - common_mode) * (1 - shock) * self.independent,
+            (1 - common_mode) * shock * self.shock,
+            common_mode * self.common_mode,
+        )
+
+    def crossover(self, key: str) -> float | None:
+        """The probability of `key`, acting alone, above which it outweighs the independent faults."""
+        own = getattr(self, key)
+        return self.independent / (self.independent + own) if own else None
+
+
+def injected(campaign: Campaign) -> dict[str, str]:
+    """The dependent faults of the campaign, with their names."""
+    return {key: name for key, name in DEPENDENT.items() if getattr(campaign, key)}
+
+
+def shares(result: Result) -> Causes | None:
+    causes = Causes.of(result.campaign)
+    return causes and causes.weighted(result.campaign.shock, result.campaign.common_mode)
+
+
+def outweighed(result: Result) -> bool | None:
+    """Whether dependent faults release more wrong words than independent ones, if that is known."""
+    if exact := shares(result):
+        return exact.shock + exact.common_mode > exact.independent
+    # With no exact model the counts must do, and they cannot tell a shock's ANI from any other.
+    return None if result.campaign.shock else 2 * result.count("cmf") > result.count("wrong")
+
+
+def independent_name(*results: Result) -> str:
+    """What to call the wrong releases of independent faults. A shock's are counted as ANI too."""
+    other = any(result.prediction("wrong_other") or result.count("wrong_other") for result in results)
+    return "independent faults" if other else "independent ANI" if results[0].campaign.shock else "ANI"

@@ -1,0 +1,155 @@
+"""All that a page says about one stored result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from votebench.reporting import figures, findings, lifetimes, numbers
+from votebench.reporting.grid import Grid
+from votebench.reporting.parts import Figure, Table
+from votebench.result import Lifetime, Result
+from votebench.store import Stored
+from votebench.summary import earlier_devices, failure_lines, faults_text
+from votebench.text import printable
+from votebench_gateware.errors import InputError
+
+_MOST_CLAIMS = 5
+_SIMULATED = "A simulation on the host: no hardware took part."
+_NATURE = {"sim": _SIMULATED, "cocotb": _SIMULATED, "model": "No hardware took part."}
+_UNKNOWN = "The host cannot tell a board from an emulator behind a port."
+
+
+@dataclass(frozen=True)
+class Chapter:
+    prefix: str
+    """Starts the names of its files."""
+    title: str
+    warnings: list[str]
+    findings: list[str]
+    failure: str
+    facts: list[tuple[str, str]]
+    command: str
+    figures: list[Figure]
+    table: Table
+    legend: str
+    numbers: Table
+
+    def files(self) -> dict[str, str | Table]:
+        files: dict[str, str | Table] = {f"{self.prefix}numbers.csv": self.numbers}
+        for figure in self.figures:
+            files[f"{self.prefix}{figure.name}.svg"] = figure.svg
+            files[f"{self.prefix}{figure.name}.csv"] = figure.numbers
+        return files
+
+
+def chapter(record: Stored, prefix: str = "", brief: bool = False) -> Chapter:
+    """`brief` suits a page that has other chapters."""
+    try:
+        return _chapter(record, prefix, brief)
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        # Loading checks each field alone; only a file that was edited has fields that contradict each other.
+        cause = printable(str(error))[:80]
+        raise InputError(f"the result is damaged ({cause}); restore it or run again") from error
+
+
+def _chapter(record: Stored, prefix: str, brief: bool) -> Chapter:
+    grid: Grid[Any] = Grid.of(record.results)
+    lives = isinstance(grid.results[0], Lifetime)
+    failed = [each for each in grid.results if isinstance(each, Result) and each.unexplained]
+    return Chapter(
+        prefix=prefix,
+        title=title(grid),
+        warnings=_warnings(record),
+        findings=lifetimes.findings(grid) if lives else findings.findings(grid),
+        failure="\n".join(map(printable, failure_lines(failed[0]) if failed else [])),
+        facts=[*_places(grid.results), *_effort(record)],
+        command=printable(record.command),
+        figures=lifetimes.figures(grid) if lives else figures.figures(grid, brief),
+        table=numbers.shown(grid),
+        legend=numbers.legend(grid),
+        numbers=numbers.complete(grid),
+    )
+
+
+def title(grid: Grid[Any]) -> str:
+    first = grid.results[0].campaign
+    count = len(grid.values("arch"))
+    voters = first.arch if count == 1 else f"{count} architectures"
+    if isinstance(grid.results[0], Lifetime):
+        return f"Lifetimes of {voters}" + (f", Weibull shape {first.weibull:g}" * (first.weibull != 1))
+    widths = sorted(grid.values("width"))
+    bits = f"{widths[0]} to {widths[-1]}" if len(widths) > 1 else str(widths[0])
+    return f"{voters} at {bits} bit{'s' * (bits != '1')}, {faults_text(first, 'rate' not in grid.axes)}"
+
+
+def _warnings(record: Stored) -> list[str]:
+    results = record.results
+    warnings = []
+    if unexplained := sum(result.unexplained for result in results):
+        warnings.append(
+            f"FAILED: the device differed from the reference model on {unexplained:,} vectors, "
+            "so the figures below describe a faulty voter."
+        )
+    if unfinished := sum(not result.complete for result in results):
+        what = f"{unfinished} of {len(results)} points" if len(results) > 1 else "it"
+        warnings.append(
+            f"INCOMPLETE: {what} stopped before the end. This page shows what was counted until then; "
+            f"`votebench {results[0].kind} --resume` with this folder finishes it."
+        )
+    missed = [text for passed, text in _claims(record) if not passed]
+    warnings += [f"FAILED: {text}" for text in missed[:_MOST_CLAIMS]]
+    if len(missed) > _MOST_CLAIMS:
+        warnings.append(f"{len(missed) - _MOST_CLAIMS} more expectations failed.")
+    return warnings
+
+
+def _claims(record: Stored) -> list[tuple[bool, str]]:
+    claims = getattr(record.results[0].campaign, "expect", ())
+    checks = (check for check in record.checks() if check.name.endswith(claims))
+    return [(check.passed, f"{printable(check.name)}: {check.message}.") for check in checks]
+
+
+def whereabouts(device: dict[str, Any]) -> str:
+    """What decided, and whether that can have been hardware."""
+    nature = _NATURE.get(str(device.get("target")), _UNKNOWN)
+    return printable(f"{device.get('description', 'a device with no description')}. {nature}")
+
+
+def _places(results: list[Any]) -> list[tuple[str, str]]:
+    devices = [device for result in results for device in (*earlier_devices(result), result.device) if device]
+    rows = []
+    for device in devices:
+        rows.append(("Decided by", whereabouts(device)))
+        if "build_id" in device:
+            rows.append(("Handshake", f"board {device.get('board')}, build {device['build_id']}"))
+    if dut := getattr(results[0].campaign, "dut", None):
+        rows.append(("Voter under test", dut))
+    return [(name, printable(text)) for name, text in dict.fromkeys(rows)]
+
+
+def _effort(record: Stored) -> list[tuple[str, str]]:
+    results: list[Any] = list(record.results)
+    first = results[0]
+    unit = "missions" if isinstance(first, Lifetime) else "vectors"
+    amount = f"{sum(getattr(result, unit) for result in results):,} {unit}"
+    points = f" over {len(results)} points" if len(results) > 1 else ""
+    seconds = sum(result.seconds for result in results)
+    errors, unexplained = (
+        sum(getattr(each, key) for each in results) for key in ("voting_errors", "unexplained")
+    )
+    scope = "A soak counts on the device, so only samples" if first.kind == "soak" else "All answers"
+    rows = [
+        ("Size", f"{amount}{points} in {seconds:.1f} s, seed {first.campaign.seed}"),
+        ("Checks", f"{scope} were compared with the reference model: {unexplained:,} differed."),
+    ]
+    if all(result.device.get("target") == "model" for result in results):
+        rows[1] = ("Checks", "There was no device to compare with the reference model.")
+    if errors:
+        rows.append(("Voting errors", f"{errors:,} answers differed from a fault-free voter's"))
+    if retries := sum(result.link.get("retries", 0) for result in results):
+        rows.append(("Link", f"{retries:,} frames were repeated, which changes no count"))
+    if claims := _claims(record):
+        held = sum(passed for passed, _ in claims)
+        rows.append(
+            ("Expected", f"{printable(', '.join(first.campaign.expect))}: {held} of {len(claims)} held")
+        )
+    return rows

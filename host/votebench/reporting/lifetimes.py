@@ -1,0 +1,86 @@
+"""The findings and figures of `lifetime`."""
+
+from collections.abc import Iterator
+
+from votebench.reporting import plots
+from votebench.reporting.findings import agreement
+from votebench.reporting.grid import Grid, spread, thinned
+from votebench.reporting.parts import Figure, Point, Series, tabulate
+from votebench.result import Lifetime
+from votebench.safety.reliability import reliability
+from votebench.summary import span
+from votebench.text import figure
+from votebench_gateware.architectures import architecture
+
+_MOST_ROWS = 40
+_MOST_FIGURES = 3
+
+
+def findings(grid: Grid[Lifetime]) -> list[str]:
+    worst, best = (pick(grid.results, key=lambda result: result.mttf_ratio) for pick in (min, max))
+    meaning = "Channels fail for good, and a mission ends when the expected word is no longer released."
+    if len(grid.results) > 1:
+        lead = (
+            f"On average {_ties(grid, best)} lasted longest, {best.mttf_ratio:.3g} times as long as one "
+            f"channel alone, and {_ties(grid, worst)} shortest, {worst.mttf_ratio:.3g} times."
+        )
+        if worst.mttf_ratio == best.mttf_ratio:
+            lead = f"On average all lasted {best.mttf_ratio:.3g} times as long as one channel alone."
+        return [lead, agreement([result.agreement() for result in grid.results], "mean life"), meaning]
+    lead = f"On average {grid.label(best)} lasted {best.mttf_ratio:.3g} times as long as one channel alone"
+    verdicts = {"yes": "agrees", "nearly": "is just outside it by chance", "no": "is too far off for chance"}
+    verdict = best.agreement()
+    exact = (
+        f"the exact model's {figure(best.predicted)} {verdicts[verdict]}" if verdict else "no formula applies"
+    )
+    return [f"{lead}.", f"The 95 % interval is {span(best.interval)}; {exact}.", meaning]
+
+
+def _ties(grid: Grid[Lifetime], result: Lifetime) -> str:
+    equal = [grid.label(each) for each in grid.results if each.mttf_ratio == result.mttf_ratio]
+    return " and ".join(equal) if len(equal) <= 2 else f"{equal[0]} and {len(equal) - 1} more"
+
+
+def figures(grid: Grid[Lifetime]) -> list[Figure]:
+    return [*_survival(grid), _means(grid)]
+
+
+def _survival(grid: Grid[Lifetime]) -> Iterator[Figure]:
+    size = plots.MOST_LINES
+    shown = spread(grid.results, size * (_MOST_FIGURES if "arch" in grid.axes else 1))
+    count = -(-len(shown) // size)
+    for number in range(count):
+        part = shown[number * len(shown) // count : (number + 1) * len(shown) // count]
+        series = {grid.label(result): _curve(result) for result in part}
+        if len(part) < size and "1oo1" not in series:
+            series["one channel"] = _one_channel(part[0])
+        caption = (
+            "The share of missions still releasing the right word. Marks are measured, bands are 95 % "
+            "intervals, and lines are exact." + thinned(len(shown), len(grid.results), "curves")
+        )
+        stem, title = ("survival", "Survival")
+        if count > 1:
+            stem, title = f"{stem}-{number + 1}", f"{title}, part {number + 1}"
+        yield Figure(stem, title, caption, plots.survival(series), tabulate(series, "time"))
+
+
+def _curve(result: Lifetime) -> list[Point]:
+    curve = result.survival
+    exact = curve.predicted or [None] * len(curve.time)
+    columns = (curve.time, curve.measured, curve.low, curve.high, exact)
+    return [Point(*values) for values in zip(*columns, strict=True)]
+
+
+def _one_channel(result: Lifetime) -> list[Point]:
+    single, shape = architecture("1oo1"), result.campaign.weibull
+    return [Point(time, predicted=reliability(single, time, 1, shape)) for time in result.survival.time]
+
+
+def _means(grid: Grid[Lifetime]) -> Figure:
+    rows = spread(grid.results, _MOST_ROWS if "arch" in grid.axes else 11)
+    points = [Point(grid.label(each), each.mttf_ratio, *each.interval, each.predicted) for each in rows]
+    series: Series = {"mean life, in lives of one channel": points}
+    caption = "Mean time to failure (MTTF) over one channel's, with 95 % intervals."
+    caption += thinned(len(rows), len(grid.results), "points")
+    svg = plots.dots(series, log=False)
+    return Figure("mttf", "Mean life, measured against predicted", caption, svg, tabulate(series, "voter"))
