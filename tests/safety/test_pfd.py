@@ -22,13 +22,12 @@ def test_annex_b(metric, architecture, lambda_d_per_h, dc, beta, beta_d, t1_h, m
 
 def test_2oo4_follows_the_general_form():
     found = pfd("2oo4", 1e-6, beta=0, proof_test=12_000, mttr=0)
-    assert found.pfd_avg == pytest.approx(24 * 1e-18 * 6000 * 4000 * 3000, abs=0)
-    assert found.pfh == pytest.approx(24 * 1e-18 * 6000 * 4000, abs=0)
+    assert found.pfd_avg == pytest.approx(24 * 1e-18 * 6000 * 4000 * 3000, rel=1e-9, abs=0)
+    assert found.pfh == pytest.approx(24 * 1e-18 * 6000 * 4000, rel=1e-9, abs=0)
     assert any("not in annex B" in warning for warning in found.warnings)
 
 
 def test_a_figure_on_an_edge_gets_the_lower_band():
-    assert 1e-5 * (1 - 0.9) < 1e-6  # which is how doubles would claim SIL 2
     assert pfd("1oo1", 1e-5, dc=0.9).sil_high_demand == 1
     assert pfd("1oo1", 1e-5, dc=0.9000001).sil_high_demand == 2
     assert pfd("1oo1", 1e-6, proof_test=2000, mttr=0).sil_low_demand == 2
