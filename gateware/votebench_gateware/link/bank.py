@@ -1,14 +1,12 @@
 """All the voters of an image, side by side on the same channels."""
 
-from functools import reduce
-from operator import or_
-
-from amaranth import Module, Mux, ResetInserter, Value
+from amaranth import Module, ResetInserter, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..architectures import MAX_CHANNELS, Architecture
 from ..cores import bench_voter
+from ..cores.logic import any_of, gated
 from ..foreign import ForeignVoter
 from ..image import Image
 from ..protocol.messages import UPSET_SHIFT, Control, word_bytes
@@ -57,10 +55,27 @@ class Bank(wiring.Component):
             m.submodules[name] = ResetInserter(self.restart)(core)
             ports = core.signature.members
             m.d.comb += [getattr(core, port).eq(value) for port, value in inputs.items() if port in ports]
-        for port in ("released", "word", "dissent"):
-            outputs = (Mux(self.settings.chosen[i], getattr(core, port), 0) for i, core in enumerate(cores))
-            m.d.comb += self.verdict[port].eq(reduce(or_, outputs))
+        m.d.comb += [
+            self.verdict.released.eq(self._choose([core.released for core in cores])),
+            self.verdict.dissent.eq(self._choose([core.dissent for core in cores])),
+            self.verdict.word.eq(self._word(m, cores)),
+        ]
         return m
+
+    def _choose(self, values: list[Value | None]) -> Value:
+        """Of one value for each voter, the chosen voter's; None stands for zero."""
+        chosen = self.settings.chosen
+        return any_of(gated(chosen[i], value) for i, value in enumerate(values) if value is not None)
+
+    def _word(self, m: Module, cores: list[wiring.Component]) -> Value:
+        """Voters that release one channel's word name it, and share one multiplexer; it is their bulk."""
+        leaders = [getattr(core, "leads", None) for core in cores]
+        leader = Signal(len(self.channels))
+        m.d.comb += leader.eq(self._choose(leaders))
+        own = self._choose(
+            [core.word if led is None else None for core, led in zip(cores, leaders, strict=True)]
+        )
+        return own | any_of(gated(leader[i], channel) for i, channel in enumerate(self.channels))
 
     def _core(self, m: Module, arch: Architecture) -> wiring.Component:
         if self._image.dut:

@@ -36,13 +36,14 @@ class Decoder:
     def feed(self, data: bytes) -> list[Frame]:
         *whole, partial = (self._partial + data).split(_FLAG)
         self._partial = partial[:_LONGEST]
-        frames = []
-        for escaped in filter(None, whole):
-            body = escaped.replace(_ESCAPED_FLAG, _FLAG).replace(_ESCAPED_ESCAPE, _ESCAPE)
-            if (
-                len(body) >= HEADER_BYTES + CRC_BYTES
-                and zlib.crc32(body) == _INTACT
-                and escaped[-1] != ESCAPE
-            ):
-                frames.append(Frame(body[0], body[1], body[HEADER_BYTES:-CRC_BYTES]))
-        return frames
+        return [
+            Frame(body[0], body[1], body[HEADER_BYTES:-CRC_BYTES])
+            for body in map(_unescape, filter(None, whole))
+            if len(body) >= HEADER_BYTES + CRC_BYTES and zlib.crc32(body) == _INTACT
+        ]
+
+
+def _unescape(escaped: bytes) -> bytes:
+    """Nothing, if an escape is followed by anything that a sender would not put there."""
+    body = escaped.replace(_ESCAPED_FLAG, _FLAG).replace(_ESCAPED_ESCAPE, _ESCAPE)
+    return body if escaped.count(ESCAPE) == len(escaped) - len(body) else b""

@@ -142,12 +142,12 @@ def _printable(data: bytes) -> str:
 def _diagnose(port: str, heard: bytes, bauds: Sequence[int]) -> str:
     rates = " or ".join(map(str, dict.fromkeys(bauds)))
     if not heard:
-        return f"{port} is silent at {rates} baud; check that it is the board's port, and {_FLASH}"
-    words = max(re.split(rb"[^\t\r\n -~]", heard), key=len)
-    if len(words) >= 16 or len(words) >= 0.9 * len(heard):
-        return (
-            f"{port} runs other firmware, which says {' '.join(_printable(words).split())[:40]!r}; {_FLASH}"
-        )
+        return f"{port} is silent; check that it is the board's port, give any unusual --baud, or {_FLASH}"
+    runs = re.findall(rb"[\t\r\n\x1b -~]+", heard) or [b""]
+    longest = max(runs, key=len)
+    if len(longest) >= 16 or sum(map(len, runs)) >= 0.9 * len(heard):
+        words = " ".join(_printable(longest).split())[:40]
+        return f"{port} runs other firmware, which says {words!r}; {_FLASH}"
     return (
         f"{port} sends only noise at {rates} baud; the baud rate is probably wrong, so give the right --baud"
     )

@@ -6,9 +6,11 @@ import os
 import select
 import socket
 import sys
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
+from urllib.parse import urlsplit
 
 import serial
 
@@ -51,6 +53,7 @@ class SerialPipe:
             raise InputError(f"baud rate {baud} is out of range; use one such as 115200 or {DEFAULT_BAUD}")
         self.name = name
         self.baud = baud
+        _check_address(name)
         try:
             self._port: Any = serial.serial_for_url(name, baud, do_not_open=True)
         except ValueError as error:
@@ -69,7 +72,10 @@ class SerialPipe:
 
     def _open(self) -> None:
         try:
-            self._port.open()
+            with warnings.catch_warnings():
+                # pyserial 3.5 starts its RFC 2217 thread with calls that Python has since deprecated.
+                warnings.simplefilter("ignore", DeprecationWarning)
+                self._port.open()
         except (*_FAILURES, ValueError, NotImplementedError) as error:
             raise LinkError(_cannot_open(self.name, self.baud, error)) from None
         if self.name.lower().startswith("socket://"):
@@ -83,12 +89,12 @@ class SerialPipe:
         except _FAILURES:
             raise self._lost() from None
 
-    def read(self) -> bytes:
+    def read(self, wait: float = READ_SECONDS) -> bytes:
         try:
             if not self._selectable:
                 return self._port.read(max(1, self._port.in_waiting))
             # On a socket `in_waiting` is only 0 or 1, so ask for much and take what is there.
-            ready, _, _ = select.select([self._port], [], [], READ_SECONDS)
+            ready, _, _ = select.select([self._port], [], [], wait)
             return self._port.read(_CHUNK) if ready else b""
         except _FAILURES:
             raise self._lost() from None
@@ -105,13 +111,25 @@ class SerialPipe:
         with suppress(*_FAILURES):
             if "://" not in self.name:
                 self._port.reset_output_buffer()  # or closing waits for a stalled device to drain it
+        connection = getattr(self._port, "_socket", None)
         with suppress(*_FAILURES):
             self._port.close()
+        if connection:
+            connection.close()  # which pyserial skips when the server has hung up
 
     def _lost(self) -> LinkError:
         if "://" in self.name:
             return LinkError(f"{self.name} hung up; check that its server runs and serves no other host")
         return LinkError(f"{self.name} is gone: the device was unplugged or has stopped; reconnect it")
+
+
+def _check_address(name: str) -> None:
+    scheme = name.partition("://")[0].lower()
+    if "://" in name and scheme in ("socket", "rfc2217"):
+        with suppress(ValueError):
+            if (url := urlsplit(name)).hostname and url.port:
+                return
+        raise InputError(f"{name} lacks a host or a port number; write {scheme}://HOST:PORT")
 
 
 def _bad_baud(name: str, baud: int) -> str:

@@ -12,6 +12,10 @@ from votebench_gateware.protocol.messages import Reply
 from .frames import Decoder, Frame, encode
 from .pipe import Pipe
 
+_LONGEST_TURN = 0.25
+#: A wait that took a probe may have been a loss, so it shows at most this much slowness.
+_SLOW = 0.5
+
 
 @dataclass(frozen=True)
 class Patience:
@@ -93,37 +97,42 @@ class Transport:
                 self._flight.append((request, request.copies))
                 batch.append(request.data)
         if batch:
-            data = b"".join(batch)
-            self._pipe.write(data)
-            self._stats.bytes_sent += len(data)
+            self._write(b"".join(batch))
 
     def _await_oldest(self) -> None:
-        start = heard = asked = time.monotonic()
         retry = max(self._patience.retry, 4 * self._pace)
-        give_up = max(self._patience.give_up, 12 * self._pace)
-        noisy = False
+        give_up = max(self._patience.give_up, 8 * self._pace)
+        waited = silence = 0.0
+        probed = noisy = False
         while self._open[0].reply is None:
+            if waited > give_up:
+                raise LinkError(self._why_stalled(waited, noisy))
+            if silence > retry:
+                self._probe()
+                silence, probed = 0.0, True
+            before = time.monotonic()
             self._transmit()
-            # The time is taken before the read, so that a pause of this process is not held against the device.
-            now = time.monotonic()
             data = self._pipe.read()
             self._stats.bytes_received += len(data)
-            noisy = noisy or bool(data)
             frames = self._decoder.feed(data)
             for frame in frames:
                 self._take(frame)
-            if self._open[0].reply is not None:
-                break
-            if frames:
-                heard = time.monotonic()
-            if now - start > give_up and asked > start and now - asked > retry / 2:
-                raise LinkError(self._why_stalled(now - start, noisy))
-            if now - max(heard, asked) > retry or now - start > give_up and asked == start:
-                self._flight.clear()
-                self._go_back()
-                asked = now
-        if asked == start:
-            self._pace = max(0.98 * self._pace, time.monotonic() - start)
+            # A pause of this process, or of the whole machine, is not held against the device.
+            elapsed = min(time.monotonic() - before, _LONGEST_TURN)
+            waited += elapsed
+            silence = 0.0 if frames else silence + elapsed
+            noisy = noisy or (waited > retry and bool(data))
+        self._pace = max(0.95 * self._pace, min(waited, retry / 2, _SLOW) if probed else waited)
+
+    def _probe(self) -> None:
+        """Repeat the last frame sent. Its reply shows what was lost, and costs little if nothing was."""
+        request, _ = self._flight[-1]
+        self._stats.retries += 1
+        self._write(request.data)
+
+    def _write(self, data: bytes) -> None:
+        self._pipe.write(data)
+        self._stats.bytes_sent += len(data)
 
     def _take(self, frame: Frame) -> None:
         if frame.type == Reply.NO_HELLO:

@@ -47,7 +47,7 @@ class DeviceTarget:
         self._port = pipe.name
         self._packing: Packing | None = None
         # A full frame takes longer than the handshake did, on the line and in a simulator.
-        pace = max(2 * info.payload * 10 / pipe.baud, 2 * greeting.seconds)
+        pace = max(2 * info.payload * 10 / pipe.baud, min(2 * greeting.seconds, 0.5))
         self._transport = Transport(pipe, info.window, self.stats, patience, pace)
 
     def request(self, command: int, payload: bytes = b"") -> bytes:

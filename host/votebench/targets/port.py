@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from difflib import get_close_matches
+from pathlib import Path
 
 from votebench.link.handshake import HANDSHAKE_SECONDS
 from votebench.link.pipe import DEFAULT_BAUD, SerialPipe
@@ -12,25 +14,39 @@ from votebench_gateware.protocol.messages import Feature
 from .base import Needs
 from .device import DeviceTarget
 
+_CONFIRM_SECONDS = 0.8
+_NAMED = ("sim", "cocotb", "model", "auto")
+
 
 @contextmanager
 def open_device(
     port: str, baud: int | None = None, *, seconds: float = HANDSHAKE_SECONDS
 ) -> Iterator[DeviceTarget]:
-    """Shake hands on `port` within `seconds`: at `baud`, or else at any rate that a supported board uses."""
+    """Shake hands on `port` within `seconds`: at `baud`, or else at any supported board's rate."""
     usual = [] if port.lower().startswith("socket://") else [board.baud for board in all_boards()]
-    bauds = list(dict.fromkeys([DEFAULT_BAUD if baud is None else baud, *usual]))
-    with closing(SerialPipe(port, bauds[0])) as pipe:
-        if baud is None:
-            yield DeviceTarget(pipe, seconds=seconds, bauds=bauds)
-            return
-        yield DeviceTarget(pipe, seconds=seconds)
+    first = DEFAULT_BAUD if baud is None else baud
+    others = [rate for rate in dict.fromkeys(usual) if rate != first]
+    with closing(SerialPipe(port, first)) as pipe:
+        # At a wrong rate a device is merely silent, so the other rates are tried even if one is given.
+        device = DeviceTarget(pipe, seconds=seconds, bauds=[first, *others])
+        if baud is not None and (found := pipe.baud) != baud:
+            pipe.set_baud(baud)
+            try:
+                device = DeviceTarget(pipe, seconds=_CONFIRM_SECONDS)
+            except LinkError:
+                raise LinkError(
+                    f"wrong baud rate: {port} answers at {found}, not {baud}; leave out --baud"
+                ) from None
+        yield device
 
 
 @contextmanager
 def open_board(name: str, needs: Needs, baud: int | None) -> Iterator[DeviceTarget]:
     if not name.strip():
         raise InputError("the target is empty; use sim, cocotb, model, auto, a port or a pyserial URL")
+    meant = get_close_matches(name.lower(), _NAMED, n=1, cutoff=0.65)
+    if meant and name != "auto" and not Path(name).exists():
+        raise InputError(f"unknown target {name!r}; did you mean {meant[0]!r}?")
     port = name
     if name == "auto":
         from votebench.discover import find_port
