@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from votebench_gateware.errors import ToolError
@@ -13,9 +14,9 @@ from votebench_gateware.errors import ToolError
 from .board import Board
 from .cache import cache_root
 from .emulator.verilator import compiler
-from .fpga.programmers import loader_trouble
+from .fpga.programmers import start_trouble
 from .ports import Port, board_ports
-from .tools import OPENFPGALOADER, SBY, SMTBMC, YICES, YICES_SAT, YOSYS, Tool
+from .tools import SBY, SMTBMC, YICES, YICES_SAT, YOSYS, Tool, install_line
 
 _USB_DEVICES = Path("/sys/bus/usb/devices")
 _USB_NODES = Path("/dev/bus/usb")
@@ -50,6 +51,10 @@ def examine(boards: Sequence[Board], *, only: bool = False) -> list[Finding]:
             for tool in tools:
                 uses.setdefault(tool, {}).setdefault(job, []).append(board.name)
     findings = [_cache(), *(_tool(tool, _purpose(jobs), only) for tool, jobs in uses.items())]
+    if not only:
+        found = find_spec("rp2040py") is not None
+        remedy = None if found else install_line("mcu")
+        findings.append(Finding("rp2040py", "emulate pico", "installed" if found else "missing", remedy))
     ports = [_port(port) for port in board_ports(boards)]
     return [*findings, *(ports or [Finding("serial port", "run", "no board is attached")]), *_usb(boards)]
 
@@ -75,9 +80,7 @@ def _tool(tool: Tool, purpose: str, essential: bool) -> Finding:
         return Finding(tool.name, purpose, f"{tool.variable} names no program", remedy, essential)
     if path is None:
         return Finding(tool.name, purpose, "missing", tool.remedy, essential)
-    if tool is OPENFPGALOADER and (
-        trouble := loader_trouble(tool.run(["--Version"], Path.cwd(), check=False))
-    ):
+    if trouble := start_trouble(tool):
         return Finding(tool.name, purpose, "does not start", trouble[1], essential)
     version = tool.version()
     return Finding(

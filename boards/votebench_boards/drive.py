@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import string
 import sys
 from pathlib import Path
@@ -17,8 +16,9 @@ def copy_to_drive(image: Path, label: str, device: str | None, advice: str = "pl
     drive = Path(device) if device else _only_drive(label, advice)
     if not drive.is_dir():
         raise InputError(f"{drive} is not a folder; give --device the place where {label} is mounted")
-    with image.open("rb") as source, (drive / image.name).open("wb") as copy:
-        shutil.copyfileobj(source, copy)
+    data = image.read_bytes()
+    with (drive / image.name).open("wb") as copy:
+        copy.write(data)
         copy.flush()
         os.fsync(copy.fileno())
     return drive

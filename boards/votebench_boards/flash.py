@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from votebench_gateware.errors import InputError
+from votebench_gateware.errors import InputError, ToolError
 
 from .board import Board, BuildOptions, BuildResult, Memory, Programmer
 from .catalogue import find_board
+from .fpga.programmers import start_trouble
 
 
 def build(board: str | Board, options: BuildOptions | None = None) -> BuildResult:
@@ -29,9 +30,11 @@ def flash(board: str | Board, image: Path, *, persist: bool = False, device: str
 
 
 def ready_programmer(board: Board) -> Programmer:
-    """The board's programmer, once its tools are known to be installed."""
+    """The board's programmer, once its tools are known to run."""
     if board.programmer is None:
         raise InputError(f"{board.name} has no programmer; give it one, or use `votebench build -o FILE`")
     for tool in board.programmer.tools:
         tool.require()
+        if trouble := start_trouble(tool):
+            raise ToolError(f"{tool.name} does not start: {'; '.join(trouble)}")
     return board.programmer

@@ -25,7 +25,7 @@ BOARD = FpgaBoard(
     usb=(FT2232H,),
     programmer=ICE40_FTDI,
     image=Image(soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=1),
-    soak_clock_hz=48_000_000,
+    soak_clock_hz=49_500_000,
     pll_pad=True,
     leds=(1, 3, 0, 2),
     platform=_platform,

@@ -22,7 +22,7 @@ BOARD = FpgaBoard(
     baud=1_000_000,
     usb=(FT2232H,),
     programmer=ICE40_FTDI,
-    image=Image(voters=tuple(map(architecture, ("2v2", "2oo3", "2oo4"))), width=16, window=8),
+    image=Image(voters=tuple(map(architecture, ("2v2", "2oo3", "2oo4"))), width=16),
     leds=(4, 0, 1, 2),
     platform=_platform,
 )

@@ -19,10 +19,12 @@ BOARD = FpgaBoard(
     name="ulx3s-85f",
     chip="LFE5U-85F",
     clock_hz=25_000_000,
-    baud=1_000_000,
+    baud=3_000_000,
     usb=(FT231X,),
     programmer=ULX3S_FTDI,
-    image=Image(soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=2),
+    image=Image(
+        window=32, soak_voters=(architecture("2v2"), architecture("2oo3")), soak_width=32, soak_lanes=9
+    ),
     soak_clock_hz=125_000_000,
     platform=_platform,
 )

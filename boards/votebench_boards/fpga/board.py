@@ -70,9 +70,10 @@ class FpgaBoard(Board):
         return build_bitstream(self, image, self.baud if options.baud is None else options.baud)
 
     def image_for(self, options: BuildOptions) -> Image:
-        """The default image, changed by `options`."""
-        voters = tuple(dict.fromkeys(options.voters or self.image.voters))
+        """The default image, changed by `options`. A narrow one goes without `coded` unless that is named."""
         width = self.image.width if options.width is None else options.width
+        fitting = tuple(voter for voter in self.image.voters if voter.check_bits < width)
+        voters = tuple(dict.fromkeys(options.voters or fitting or self.image.voters))
         for voter in voters:
             voter.check_width(width)
         if options.dut and len(voters) != 1:

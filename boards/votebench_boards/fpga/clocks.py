@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from amaranth import ClockDomain, Elaboratable, Instance, Module, Signal
-from amaranth.lib import io
+from amaranth import ClockDomain, DomainRenamer, Elaboratable, Instance, Module, Signal
+from amaranth.lib import io, wiring
 from amaranth.lib.cdc import FFSynchronizer
 
 from .board import FpgaBoard
@@ -12,6 +12,26 @@ from .pll import pll_settings
 #: iCE40 block RAM reads zero for about 3 us after configuration; Amaranth allows five times that, too.
 #: https://github.com/YosysHQ/icestorm/issues/76
 SETTLE_SECONDS = 15e-6
+
+
+class Settling(wiring.Component):
+    """`ready` rises once the asynchronous `locked` has been high for `SETTLE_SECONDS`, and falls with it."""
+
+    def __init__(self, clock_hz: int) -> None:
+        self._cycles = round(SETTLE_SECONDS * clock_hz)
+        super().__init__({"locked": wiring.In(1), "ready": wiring.Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        steady, waited = Signal(), Signal(range(self._cycles + 1))
+        m.submodules.lock = FFSynchronizer(self.locked, steady)
+        with m.If(~steady):
+            m.d.sync += [waited.eq(0), self.ready.eq(0)]
+        with m.Elif(waited == self._cycles):
+            m.d.sync += self.ready.eq(1)
+        with m.Else():
+            m.d.sync += waited.eq(waited + 1)
+        return m
 
 
 class PllClocks(Elaboratable):
@@ -37,18 +57,10 @@ class PllClocks(Elaboratable):
 
         m.domains.start = start = ClockDomain(reset_less=True, local=True)
         m.d.comb += start.clk.eq(self.sync.clk)
-        steady, ready = Signal(), Signal()
-        m.submodules.lock = FFSynchronizer(locked, steady, o_domain="start")
-        cycles = round(SETTLE_SECONDS * board.clock_hz)
-        waited = Signal(range(cycles + 1))
-        with m.If(~steady):
-            m.d.start += [waited.eq(0), ready.eq(0)]
-        with m.Elif(waited == cycles):
-            m.d.start += ready.eq(1)
-        with m.Else():
-            m.d.start += waited.eq(waited + 1)
-        m.d.comb += self.sync.rst.eq(~ready)
-        m.submodules.soak_reset = FFSynchronizer(~ready, self.soak.rst, o_domain="soak", init=1)
+        m.submodules.settling = settling = DomainRenamer("start")(Settling(board.clock_hz))
+        m.d.comb += settling.locked.eq(locked)
+        m.d.comb += self.sync.rst.eq(~settling.ready)
+        m.submodules.soak_reset = FFSynchronizer(~settling.ready, self.soak.rst, o_domain="soak", init=1)
         return m
 
     def _parameters(self) -> dict[str, int]:

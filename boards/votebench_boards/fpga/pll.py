@@ -40,7 +40,7 @@ def _ecp5(input_hz: int) -> Iterator[tuple[Fraction, Settings]]:
         if _within(Fraction(input_hz), 8, 400) and _within(compared, 3.125, 400) and _within(output, 10, 400):
             divider = round(600 * _MHZ / output)  # the middle of the oscillator's 400 to 800 MHz
             dividers = {"CLKI_DIV": reference, "CLKFB_DIV": feedback, "CLKOP_DIV": divider}
-            yield output, {**dividers, "CLKOP_CPHASE": divider // 2}
+            yield output, {**dividers, "CLKOP_CPHASE": (divider - 1) // 2}
 
 
 def _within(hertz: Fraction, low_mhz: float, high_mhz: float) -> bool:

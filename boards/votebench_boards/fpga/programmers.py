@@ -8,18 +8,16 @@ from votebench_gateware.errors import InputError, ToolError
 
 from ..board import Memory, Programmer, UsbSerial
 from ..drive import copy_to_drive
-from ..tools import OPENFPGALOADER, first_error
+from ..tools import OPENFPGALOADER, Tool, first_error
 
 FT2232H = UsbSerial(0x0403, 0x6010, interface=1)
 FT231X = UsbSerial(0x0403, 0x6015)
 ICELINK = UsbSerial(0x1D50, 0x602B)
 
 _REMEDIES = {
-    "error while loading shared libraries|Library not loaded": (
-        "sudo apt install libftdi1-2 libusb-1.0-0 (or your system's equivalent)"
-    ),
+    "loading shared libraries|Library not loaded": ("sudo apt install libftdi1-2 libusb-1.0-0 (or the like)"),
     "was not enabled at compile time": (
-        "put a full build on PATH (sudo apt install openfpgaloader), or write flash with --persist"
+        "put a full build on PATH (sudo apt install openfpgaloader), or add --persist"
     ),
     r"usb_open\(\) failed|LIBUSB_ERROR_ACCESS|[Pp]ermission": "run `votebench doctor` for the USB permissions",
     "device not found|No device found": "plug the board in, with a cable that carries data",
@@ -37,13 +35,13 @@ def openfpgaloader(*options: str, sram: bool = True) -> Programmer:
         mode = ["--write-sram"] if memory == "sram" else ["--write-flash", "--verify"]
         chosen = [f"--ftdi-serial={device}"] if device else []
         done = OPENFPGALOADER.run([*options, *chosen, *mode, str(image.absolute())], Path.cwd(), check=False)
-        if trouble := loader_trouble(done):
+        if trouble := _trouble(done):
             raise ToolError(f"openFPGALoader failed: {'; '.join(trouble)}")
 
     return Programmer("openFPGALoader", write, ("sram", "flash") if sram else ("flash",), (OPENFPGALOADER,))
 
 
-def loader_trouble(done: subprocess.CompletedProcess[str]) -> tuple[str, str] | None:
+def _trouble(done: subprocess.CompletedProcess[str]) -> tuple[str, str] | None:
     """What went wrong in a run of openFPGALoader, and the fix. It exits 0 when an iCE40 fails to start."""
     output = re.sub(r"\x1b\[[\d;]*m", "", done.stdout)
     failure = re.search(r".*\b(FAIL|Fail|Verification failed)\b.*", output)
@@ -54,6 +52,13 @@ def loader_trouble(done: subprocess.CompletedProcess[str]) -> tuple[str, str] | 
             return line[0].strip(), remedy
     cause = failure[0].strip() if failure else first_error(output)
     return cause, "check the cable, and that --board names this board"
+
+
+def start_trouble(tool: Tool) -> tuple[str, str] | None:
+    """Why an installed tool cannot run, and the fix: openFPGALoader's wheel needs system libraries."""
+    if tool is not OPENFPGALOADER:
+        return None
+    return _trouble(tool.run(["--Version"], Path.cwd(), check=False))
 
 
 def _copy_to_icelink(image: Path, memory: Memory, device: str | None) -> None:

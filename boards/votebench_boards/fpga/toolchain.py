@@ -9,11 +9,13 @@ from typing import Any
 
 from votebench_gateware.errors import CheckError, InputError, ToolError
 from votebench_gateware.image import Image
+from votebench_gateware.uart import MIN_CLOCKS_PER_BIT
 
 from ..board import BuildResult, Timing
 from ..cache import cached, digest
 from ..tools import Tool, first_error
 from .board import FpgaBoard
+from .pll import pll_settings
 from .report import LOGIC, MEMORY, read_clocks, read_usage
 from .top import Top
 
@@ -26,6 +28,9 @@ _COMMANDS = f"build_{TOP}.json"
 _LOG = f"{TOP}.tim"
 _BITSTREAMS = tuple(f"{TOP}.{suffix}" for suffix in ("bit", "bin", "fs", "rbf", "sof"))
 _SCRATCH = tuple(f"{TOP}.{suffix}" for suffix in ("il", "json", "asc", "config", "svf", "rpt"))
+#: Mapped together with the slow link, the lanes' logic would be relaxed to the link's depth.
+_KEEP_SOAK_APART = "setattr -mod -set keep_hierarchy 1 *.soak.*.row *.soak.*.row.*.compare_*"
+_SLOWEST_BAUD = 1200
 _SEEDS = (1, 2, 3, 4)
 _NEAR_MISS = 0.85
 """Another placement is tried only if the last one reached this share of every clock."""
@@ -58,10 +63,22 @@ def build_bitstream(board: FpgaBoard, image: Image, baud: int) -> BuildResult:
 def plan(board: FpgaBoard, image: Image, baud: int, build_id: str) -> Mapping[str, str | bytes]:
     """The files that the tools start from: the design, its pins, scripts and commands."""
     platform = _platform(board)
+    _check_clocks(board, baud)
     if image.dut:
         platform.add_file("dut.sv", image.dut.source)
     overrides = {"script_after_synth": f"write_verilog -noattr {NETLIST}"} if board.family else {}
+    if board.family and image.soak_lanes:
+        overrides["script_after_read"] = _KEEP_SOAK_APART
     return platform.prepare(Top(board, image, baud, build_id), TOP, emit_src=False, **overrides).files
+
+
+def _check_clocks(board: FpgaBoard, baud: int) -> None:
+    """Refuse before elaborating: Amaranth warns about every part of a design that is left half made."""
+    fastest = board.clock_hz // MIN_CLOCKS_PER_BIT
+    if not _SLOWEST_BAUD <= baud <= fastest:
+        raise InputError(f"{board.name} cannot run at {baud} baud; use {_SLOWEST_BAUD} to {fastest}")
+    if board.family and board.soak_clock_hz:
+        pll_settings(board.family, board.clock_hz, board.soak_clock_hz)
 
 
 def _platform(board: FpgaBoard) -> Any:
@@ -82,7 +99,8 @@ def _platform(board: FpgaBoard) -> Any:
 def _run_open_tools(board: FpgaBoard, image: Image, commands: list[list[str]], folder: Path) -> None:
     if [command[0] for command in commands] != [tool.name for tool in board.tools]:
         raise InputError(
-            f"the platform of {board.name} does not build {board.chip} with Yosys and nextpnr; check `chip` and its toolchain"
+            f"the platform of {board.name} does not build {board.chip} with Yosys and nextpnr; "
+            "check `chip` and the platform's toolchain"
         )
     yosys, nextpnr, packer = board.tools
     synthesis, placement, packing = (command[1:] for command in commands)
@@ -111,7 +129,8 @@ def _place(board: FpgaBoard, image: Image, nextpnr: Tool, args: list[str], folde
         if usage.used > usage.available or crowded:
             advice = "lower the image's window or frame_bytes" if resource == MEMORY else _shrink(image)
             raise InputError(
-                f"the image does not fit {board.name}: it needs {usage.used} of {usage.available} {resource}; {advice}"
+                f"the image does not fit {board.name}: it needs {usage.used} of {usage.available} "
+                f"{resource}; {advice}"
             )
     if done.returncode:
         raise ToolError(f"{nextpnr.name} failed: {first_error(done.stdout)}; see {folder / _LOG}")
@@ -124,7 +143,7 @@ def _shrink(image: Image) -> str:
     ways.append(f"lower --width (now {image.width})")
     if len(image.voters) > 1:
         ways.append(f"name fewer voters with --arch (now {len(image.voters)})")
-    return " or ".join(ways)
+    return ", or ".join(ways)
 
 
 def _run_platform_tools(commands: list[list[str]], folder: Path) -> None:

@@ -5,15 +5,25 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
+import numpy as np
+
+from votebench.outcomes import Outcome, classify
+from votebench.reference import Reference
+from votebench.soaking import device as soaking
+from votebench.soaking import plain
+from votebench.soaking.recipe import Recipe
 from votebench.targets import Needs, Setup, Target, open_target
 from votebench.targets.device import DeviceTarget
 from votebench.vectors import Vectors, to_ints
 from votebench_gateware.architectures import STANDARD, Architecture
+from votebench_gateware.errors import CheckError
 from votebench_gateware.protocol.messages import Control, Feature
+from votebench_gateware.protocol.soak import CERTAIN
 
 from .answers import STOP, Case, Row, cases
 
 _USUAL_WIDTH = 32
+_SOAK_VECTORS = 64
 
 
 @dataclass(frozen=True)
@@ -57,11 +67,18 @@ def check_target(target: Target) -> Iterator[Check]:
             )
             if not lacking and (rows := _spread(case, arch, width)):
                 yield _check(target, arch, width, case, rows)
+        if isinstance(target, DeviceTarget) and arch in target.info.soak_voters and _is_usual(arch):
+            yield _check_soak(target, arch)
+
+
+def _is_usual(arch: Architecture) -> bool:
+    """Firmware offers dozens of further sizes from the same code, which get a shorter test."""
+    return arch in STANDARD
 
 
 def _spread(case: Case, arch: Architecture, width: int) -> list[Row]:
     """The case at every bit position; above 32 bits, at as many as take the same time on the line."""
-    stride = max(1, width**2 // _USUAL_WIDTH**2) if arch in STANDARD else width
+    stride = max(1, width**2 // _USUAL_WIDTH**2) if _is_usual(arch) else width
     rows = []
     for shift in sorted({*range(0, width, stride), width - 1}):
         fitting = takewhile(lambda row: max(row.channels).bit_length() <= width - shift, case.rows)  # noqa: B023
@@ -82,8 +99,26 @@ def _check(target: Target, arch: Architecture, width: int, case: Case, rows: lis
         for row, answer in zip(rows, given, strict=True)
         if answer != (known := (row.word is not None, row.word or 0, row.dissent))
     )
-    name = f"{arch.name} ({arch.check_bits} check bits)" if arch.check_bits else arch.name
-    return Check(name, case.title, len(rows), next(failures, None))
+    return Check(_name(arch), case.title, len(rows), next(failures, None))
+
+
+def _check_soak(device: DeviceTarget, arch: Architecture) -> Check:
+    """A short soak, against the plain form of the generator and the reference model."""
+    rates = (CERTAIN // 3,) * arch.channels
+    recipe = Recipe(arch, device.info.soak_width, 1, rates, CERTAIN // 8, CERTAIN // 4, CERTAIN // 2)
+    vectors = plain.vectors(recipe, 0, _SOAK_VECTORS)
+    outcomes = classify(arch, vectors, Reference(Setup(arch, recipe.width)).vote(vectors))
+    known = tuple(np.bincount(outcomes, minlength=len(Outcome)).tolist())
+    try:
+        counts = soaking.count(device, recipe, 0, _SOAK_VECTORS).counts
+        failure = None if counts == known else f"it counted {counts}, not {known}"
+    except CheckError:
+        failure = "its counts do not add up"
+    return Check(_name(arch), "soak", _SOAK_VECTORS, failure)
+
+
+def _name(arch: Architecture) -> str:
+    return f"{arch.name} ({arch.check_bits} check bits)" if arch.check_bits else arch.name
 
 
 def _told(released: bool, word: int, dissent: int) -> str:

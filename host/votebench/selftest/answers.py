@@ -57,7 +57,7 @@ _CASES = {
     "2oo3": [
         Case("votes", [
             Row((1, 1, 1), 1), Row((0, 1, 1), 1, 0b001), Row((1, 0, 1), 1, 0b010), Row((0, 0, 1), 0, 0b100),
-            Row((1, 2, 3), STOP),
+            Row((1, 0, 0), 0, 0b001), Row((1, 2, 3), STOP),
         ]),
         Case("upsets", [
             Row((1, 1, 1), 1, 0, _upset(0)), Row((1, 1, 0), STOP, 0, _upset(0)),
@@ -86,8 +86,12 @@ _CASES = {
         ]),
         Case("upsets", [Row((1, 1, 0, 0, 2), 1, 0b01100, _upset(3))]),
     ],
-    "1oo2": [Case("votes", [Row((1, 1), 1), Row((1, 0), 0, 0b01), Row((0, 1), 0, 0b10), Row((1, 2), 0, 0b11)])],
-    "2oo3-bit": [Case("votes", [Row((1, 0, 0), 0, 0b001), Row((1, 1, 0), 1, 0b100), Row((1, 2, 3), 3, 0b011)])],
+    "1oo2": [
+        Case("votes", [Row((1, 1), 1), Row((1, 0), 0, 0b01), Row((0, 1), 0, 0b10), Row((1, 2), 0, 0b11)]),
+    ],
+    "2oo3-bit": [
+        Case("votes", [Row((1, 0, 0), 0, 0b001), Row((1, 1, 0), 1, 0b100), Row((1, 2, 3), 3, 0b011)]),
+    ],
     "1oo1d": [Case("votes", [Row((1,), 1), Row((1,), STOP, 0, Control.ALARM), Row((0,), 0)])],
     "1oo2p": [
         Case("votes", [
