@@ -69,6 +69,12 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(tmp_path, caplog):
     assert "Windows-1252" in caplog.text
 
 
+@pytest.mark.parametrize("encoding", ["nonsense", "utf-16"])
+def test_an_encoding_that_cannot_be_right(tmp_path, encoding):
+    with pytest.raises(InputError, match="cannot read the file as"):
+        read(saved(tmp_path, PLAIN), encoding=encoding)
+
+
 def test_rows_keep_their_numbers_across_chunks(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "_CHUNK", 16)
     lines = [f'"a\nb",{n}' if n % 5 == 0 else f"a,{n}" for n in range(2, 60)]

@@ -54,10 +54,12 @@ def decode(file: io.BufferedReader, encoding: str | None) -> TextIO:
         even, odd = start[0::2].count(0), start[1::2].count(0)
         unmarked_utf16 = abs(even - odd) > len(start) // 4
         encoding = ("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"
+    errors = "surrogateescape" if "utf-8" in encoding else "replace"
     try:
-        return io.TextIOWrapper(file, encoding, "surrogateescape" if "utf-8" in encoding else "replace")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}; use a name such as cp1251 or latin-1") from None
+        io.TextIOWrapper(io.BytesIO(start), encoding, errors).read()
+    except (LookupError, UnicodeError):
+        raise InputError(f"cannot read the file as {encoding!r}; name a code page such as cp1251") from None
+    return io.TextIOWrapper(file, encoding, errors)
 
 
 def _read_lines(stream: TextIO, name: str) -> str:
