@@ -29,4 +29,5 @@ def cortex_m(cpu: str) -> Compiler:
 
 def avr(chip: str) -> Compiler:
     """gcc-avr with avr-libc's start-up code, for a chip such as `atmega328p`."""
-    return Compiler(AVR_GCC, (f"-mmcu={chip}", "-O2", *_COMMON))
+    # QEMU 7.2 goes astray when CPSE or SBRC skips a RET. With a frame pointer, a POP precedes every RET.
+    return Compiler(AVR_GCC, (f"-mmcu={chip}", "-O2", "-fno-omit-frame-pointer", *_COMMON))
