@@ -66,7 +66,7 @@ def _harness(component: wiring.Component) -> str:
     """A top module that feeds the core from a shift register and catches its outputs in registers."""
     members = dict(component.signature.members)
     wires = []
-    if "valid" in members:
+    if component.clocked:
         members["rst"] = wiring.In(1)
         wires.append(".clk(clk)")
     used = {"stimulus": 0, "answer": 0}

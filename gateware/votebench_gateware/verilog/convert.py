@@ -22,7 +22,7 @@ def to_verilog(component: wiring.Component, name: str = "voter") -> str:
     check_module_name(name)
     return run_yosys(
         to_rtlil(component, name),
-        "proc -nomux -norom",
+        "proc -nomux -norom -noopt",  # its optimiser splits masked words into bits, which simulate slowly
         "memory_collect",
         f"attrmap {_NOISE}",
         f"attrmap -modattr {_NOISE}",

@@ -16,6 +16,10 @@ _KEPT = (
     "Let synthesis honour keep_hierarchy: it stops redundant copies from being merged, and comparators map "
     "to fewer LUTs on their own."
 )
+_PROTECTIONS = {
+    "self-check": "A second voter works on inverted words, and a two-rail checker compares the two answers.",
+    "triplex": "Three voters share only their inputs. Whatever receives their outputs must vote on them.",
+}
 _PORTS = {
     "clk": "Clock, rising edge.",
     "rst": "Synchronous reset, active high. The state at power-on is the same.",
@@ -43,6 +47,7 @@ def export(
     paragraphs = [
         f"{name}: {arch.name} voter, width {width}, protection {protect}. Written by votebench (0BSD).",
         core_class(arch).describe(arch, options),
+        _PROTECTIONS.get(protect, ""),
         _latency(arch, options),
         _KEPT if "keep_hierarchy" in modules else "",
     ]
@@ -65,12 +70,12 @@ def _latency(arch: Architecture, options: Options) -> str:
         )
     if arch.stateful or options.latching:
         return "Latency: none. The outputs follow the inputs; the state changes when a vector is taken."
-    return "Latency: none. The core is combinational."
+    return "Latency: none. The vote is combinational."
 
 
 def _port_table(component: wiring.Component, arch: Architecture) -> Iterator[str]:
     members = dict(component.signature.members)
-    if "valid" in members:
+    if component.clocked:
         members = {"clk": wiring.In(1), "rst": wiring.In(1)} | members
     notes: Mapping[str, str] = getattr(component, "port_notes", {})
     meanings = {f"ch{i}": f"The word of channel {i}." for i in range(arch.channels)} | _PORTS | dict(notes)

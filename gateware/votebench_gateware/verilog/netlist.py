@@ -1,6 +1,6 @@
 """One module of Yosys's JSON, as a graph of named and unnamed values."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -50,6 +50,25 @@ def port_names(module: Json) -> dict[str, str]:
     """The Verilog name of each port."""
     taken: set[str] = set()
     return {port: fresh_name(port, taken) for port in module["ports"]}
+
+
+def restore_port_names(modules: Json, preferred: Collection[str]) -> None:
+    """Amaranth names a submodule's port after any wire that carries it; choose one of `preferred` instead."""
+    renames: dict[str, dict[str, str]] = {}
+    for key, module in modules.items():
+        spare = {
+            tuple(net["bits"]): name
+            for name, net in module["netnames"].items()
+            if name in preferred and name not in module["ports"]
+        }
+        renames[key] = {
+            name: name if name in preferred else spare.pop(tuple(port["bits"]), name)
+            for name, port in module["ports"].items()
+        }
+        module["ports"] = {renames[key][name]: port for name, port in module["ports"].items()}
+    for cell in (cell for module in modules.values() for cell in module["cells"].values()):
+        for table in ("connections", "port_directions") if cell["type"] in modules else ():
+            cell[table] = {renames[cell["type"]][pin]: entry for pin, entry in cell[table].items()}
 
 
 class Netlist:

@@ -11,11 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from amaranth.lib import wiring
 
+from ..cores.base import Decision
 from ..errors import InputError
 from .convert import run_yosys, to_rtlil
 from .expressions import operation, value
 from .names import check_module_name, fresh_name
-from .netlist import Bits, Json, Netlist, Node, port_names
+from .netlist import Bits, Json, Netlist, Node, port_names, restore_port_names
 
 LINE = 100
 _INDENT = "    "
@@ -37,12 +38,13 @@ class _File:
     """A top module, then one copy of each different submodule."""
 
     def __init__(self, modules: Json, top: str, port_order: Sequence[str]) -> None:
-        self._modules = modules
+        self._modules = {key: module for key, module in modules.items() if key.partition(".")[0] == top}
         self._top = top
-        self._order = ["clk", "rst", *port_order]
+        self._order = ["clk", "rst", *port_order, *Decision._fields]
+        restore_port_names(self._modules, self._order)
         self._taken = {top}
         self._submodules: dict[tuple[str, str], str] = {}
-        texts = {self._module(top): top} | self._submodules
+        texts = {self._module(top): top} | dict(reversed(self._submodules.items()))
         self.text = "\n".join(f"{mark}module {name} {rest}" for (mark, rest), name in texts.items())
 
     def _module(self, key: str) -> tuple[str, str]:
@@ -100,7 +102,7 @@ class _File:
                 yield f"wire {_range(node.bits)}{node.name};"
         text = self._module(cell["type"])
         if text not in self._submodules:
-            role = re.sub(r"(_\d+)+$", "", cell["name"])
+            role = re.sub(r"(_\d+|_[a-z])+$", "", cell["name"])
             self._submodules[text] = fresh_name(f"{self._top}_{role}", self._taken)
         module = self._modules[cell["type"]]
         names = port_names(module)

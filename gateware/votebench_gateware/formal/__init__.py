@@ -1,0 +1,1 @@
+"""What is proved about the cores. Nothing here shares decision logic with them."""

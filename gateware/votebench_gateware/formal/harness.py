@@ -1,0 +1,161 @@
+"""Every variant of one core on the same free inputs, with the claims about each.
+
+The inputs are not constrained. A claim is an implication, and the solver must also show that its premise can
+be met. The `lemmas` are true of any inputs, and only shorten the solver's search.
+"""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
+
+from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
+from amaranth.lib.wiring import In
+
+from ..architectures import Kind
+from ..cores import Core, Options, core_class
+from .claims import Case
+from .model import Model, stimulus_layout
+from .rules import Vote, transitive
+
+#: Settings with which an exported core has streak counters; the default ones need none.
+_COUNTING = Options(strikes=3, readmit=2)
+_ALWAYS = Const(1)
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    """A key of `CLAIMS`."""
+    core: Core
+    holds: Signal
+    exercised: Signal
+    """The premise is met, in its hardest form."""
+    shown: dict[str, Value]
+    """What a counterexample shows beside the core's ports."""
+
+
+class Harness(Elaboratable):
+    """`stimulus` is the only input, and `claims` the outputs."""
+
+    def __init__(self, case: Case) -> None:
+        self.stimulus = Signal(stimulus_layout(case))
+        self.claims: list[Claim] = []
+        self.lemmas: list[Value] = []
+        self._case = case
+        self._m = Module()
+        options = Options(case.strikes, case.readmit) if case.arch.stateful else Options()
+        model = self._model(options)
+        self._registered(self._plain(options, model), model)
+        self._registered(self._latching(replace(options, latching=True), model), model)
+        bench = Options(bench=True)
+        self._plain(bench, self._model(bench) if case.arch.stateful else model)
+        if case.arch.stateful and options != _COUNTING:
+            self._plain(_COUNTING, self._model(_COUNTING))
+        if case.arch.name == "2oo3":
+            self._upset()
+
+    def elaborate(self, platform: object) -> Module:
+        return self._m
+
+    def _model(self, options: Options) -> Model:
+        return Model(self._m, self._case, self.stimulus, options)
+
+    def _core(self, options: Options, inputs: dict[str, Value]) -> Core:
+        core = core_class(self._case.arch)(self._case.arch, self._case.width, options)
+        self._m.submodules += core
+        for name, member in core.signature.members.items():
+            if member.flow == In:
+                self._m.d.comb += getattr(core, name).eq(inputs.get(name, self.stimulus[name]))
+        return core
+
+    def _claim(
+        self,
+        name: str,
+        core: Core,
+        conclusion: Value,
+        premise: Value = _ALWAYS,
+        hardest: Value = _ALWAYS,
+        **shown: Value,
+    ) -> None:
+        claim = Claim(name, core, Signal(name="holds"), Signal(name="exercised"), shown)
+        self._m.d.comb += [claim.holds.eq(~premise | conclusion), claim.exercised.eq(premise & hardest)]
+        self.claims.append(claim)
+
+    def _plain(self, options: Options, model: Model) -> Core:
+        core = self._core(options, model.inputs)
+        self._follows(core, model, model.vote)
+        if core.leads is not None:
+            shared = reduce(
+                or_, (Mux(lead, word, 0) for lead, word in zip(core.leads, model.words, strict=True))
+            )
+            self._claim("rule", core, (sum(core.leads) == core.released) & (shared == core.word))
+        for promise in model.tolerance(core.released, core.word):
+            self._claim("tolerance", core, *promise, true_word=self.stimulus.truth)
+        return core
+
+    def _follows(self, core: Core, model: Model, vote: Vote, premise: Value = _ALWAYS) -> None:
+        same = (core.released == vote.released) & (core.word == vote.word)
+        self._claim(
+            "rule",
+            core,
+            same,
+            premise,
+            vote.word != 0,
+            expected_released=vote.released,
+            expected_word=vote.word,
+        )
+        differing = Mux(core.released, Cat(word != core.word for word in model.words), 0)
+        self._claim("dissent", core, core.dissent == differing, expected_dissent=differing)
+        self._keeps_state(core, model)
+        self.lemmas.append(
+            transitive(self._m, [*model.words, self.stimulus.truth, core.word, model.vote.word])
+        )
+
+    def _keeps_state(self, core: Core, model: Model) -> None:
+        if not (seating := model.seating):
+            return
+        counters = core.streaks or [Const(0)] * len(seating.streaks)
+        pairs = {"seated": (core.seated, seating.seated)}
+        pairs |= {f"streak_{i}": pair for i, pair in enumerate(zip(counters, seating.streaks, strict=True))}
+        if seating.has_spare:
+            pairs["spent"] = (core.spent, seating.spent)
+        same = Cat(actual == expected for actual, expected in pairs.values()).all()
+        shown = {name: actual for name, (actual, _) in pairs.items()}
+        shown |= {f"expected_{name}": expected for name, (_, expected) in pairs.items()}
+        moved = seating.seated != seating.seated.init if core.options.bench else _ALWAYS
+        self._claim("state", core, same & model.is_sound, _ALWAYS, moved, **shown)
+
+    def _latching(self, options: Options, model: Model) -> Core:
+        core, arch = self._core(options, model.inputs), self._case.arch
+        # `lost` remembers what the core's own outputs have withheld: permits, or else a release.
+        granted = core.word if arch.kind is Kind.TRIP else core.released
+        lost = Signal(len(granted))
+        with self._m.If(self.stimulus.valid):
+            self._m.d.sync += lost.eq(lost | ~granted)
+        if arch.kind is Kind.TRIP:
+            vote = Vote(model.vote.released, model.vote.word & ~lost)
+        else:
+            vote = Vote(model.vote.released & ~lost, Mux(lost, 0, model.vote.word))
+        if arch.kind is not Kind.BITWISE and arch.name != "1oo1":  # these two never stop
+            self._claim("latch", core, (granted & lost) == 0, lost.any(), model.vote.word != 0)
+        self._follows(core, model, vote)
+        self._claim("state", core, core.stopped == lost, stopped=core.stopped, expected_stopped=lost)
+        return core
+
+    def _registered(self, twin: Core, model: Model) -> None:
+        """The same core with registers must show what `twin` showed for the last vector."""
+        core = self._core(replace(twin.options, registered=True), model.inputs)
+        last = {f"expected_{name}": Signal.like(port) for name, port in twin.outputs._asdict().items()}
+        with self._m.If(self.stimulus.valid):
+            self._m.d.sync += Cat(last.values()).eq(Cat(twin.outputs))
+        self._claim("latency", core, Cat(core.outputs) == Cat(last.values()), _ALWAYS, core.released, **last)
+        self._keeps_state(core, model)
+        if twin.options.latching:
+            same = core.stopped == twin.stopped
+            self._claim("state", core, same, stopped=core.stopped, expected_stopped=twin.stopped)
+
+    def _upset(self) -> None:
+        core, truth, upset = self._core(Options(bench=True), {}), self.stimulus.truth, self.stimulus.upset
+        all_good = Cat(channel == truth for channel in core.channels).all()
+        unharmed = core.released & (core.word == truth) & (core.dissent == 0)
+        self._claim("upset", core, unharmed, all_good & (sum(upset) <= 1), upset != 0, true_word=truth)

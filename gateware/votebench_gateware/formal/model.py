@@ -1,0 +1,100 @@
+"""The rule's side of a proof: free inputs, and what must come of them."""
+
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ..architectures import MAX_STREAK, Kind
+from ..cores import Options
+from . import rules
+from .claims import Case
+from .seating import Seating
+
+_SETTING = range(MAX_STREAK + 1)
+
+
+def stimulus_layout(case: Case) -> data.StructLayout:
+    """Every input of any core, the true word, and the number of a bit to flip in it."""
+    words = dict.fromkeys([*(f"ch{i}" for i in range(case.arch.channels)), "truth"], case.width)
+    flags = dict.fromkeys(("valid", "alarm", "switch_fails"), 1)
+    return data.StructLayout(
+        words | flags | {"strikes": _SETTING, "readmit": _SETTING, "upset": 3, "flipped": range(case.width)}
+    )
+
+
+class Promise(NamedTuple):
+    """If `premise`, then `conclusion`. `hardest` picks out the premise's worst case."""
+
+    conclusion: Value
+    premise: Value
+    hardest: Value
+
+
+class Model:
+    """What a core built with `options` must do, latch and output registers aside."""
+
+    def __init__(self, m: Module, case: Case, stimulus: data.View, options: Options) -> None:
+        self.arch = case.arch
+        self.stimulus = stimulus
+        self.words = [stimulus[f"ch{i}"] for i in range(case.arch.channels)]
+        #: Inputs of the core that do not come straight from the stimulus.
+        self.inputs: dict[str, Value] = {"upset": Const(0, 1)}
+        self.seating: Seating | None = None
+        self.is_sound: Value = Const(1)
+        self.vote = rules.Vote(Signal(), Signal(case.width))
+        if case.arch.stateful:
+            self.seating = self._seat(m, options)
+            vote = self.seating.vote(m, self.words)
+        else:
+            vote = rules.vote(m, self.arch, self.words, stimulus.alarm)
+        m.d.comb += [wire.eq(value) for wire, value in zip(self.vote, vote, strict=True)]
+        seated = self.seating.seated if self.seating else Const(-1, len(self.words))
+        wrong = (seat & (word != stimulus.truth) for seat, word in zip(seated, self.words, strict=True))
+        self._bad = rules.wire(m, sum(wrong))
+        self._m = m
+
+    def _seat(self, m: Module, options: Options) -> Seating:
+        if options.bench:
+            started = self._choose_settings(m)
+            seating = Seating(m, self.arch, self.inputs["strikes"], self.inputs["readmit"])
+            self.is_sound = seating.is_sound() & (started | (Cat(seating.streaks) == 0))
+        else:
+            seating = Seating(m, self.arch, options.strikes, options.readmit)
+            self.is_sound = seating.is_sound()
+        with m.If(self.stimulus.valid & self.vote.released):
+            seating.advance(m, self.words, self.vote.word, self.stimulus.switch_fails & options.bench)
+        return seating
+
+    def _choose_settings(self, m: Module) -> Signal:
+        """Let the solver pick any `strikes` and `readmit` after a reset, and hold them until the next."""
+        started = Signal()
+        m.d.sync += started.eq(1)
+        for name in ("strikes", "readmit"):
+            held = Signal(_SETTING)
+            self.inputs[name] = rules.wire(m, Mux(started, held, self.stimulus[name]))
+            m.d.sync += held.eq(self.inputs[name])
+        self.inputs["strikes"] = rules.wire(m, Mux(self.inputs["strikes"] == 0, 1, self.inputs["strikes"]))
+        return started
+
+    def tolerance(self, released: Value, word: Value) -> list[Promise]:
+        """That few enough bad channels leave the true word released, and that a few more release no other."""
+        truth, alarm, bad = self.stimulus.truth, self.stimulus.alarm, self._bad
+        right = released & (word == truth)
+        not_wrong = (word & ~truth) == 0 if self.arch.kind is Kind.TRIP else ~released | (word == truth)
+        if self.arch.kind is Kind.DIAGNOSED:
+            return [Promise(right, (bad == 0) & ~alarm, bad == 0), Promise(not_wrong, alarm, bad == 1)]
+        if self.arch.kind is Kind.CODED:
+            # Remainders add, so the true word is a code word if the channel and its error leave the same.
+            error = rules.wire(self._m, (Const(1) << self.stimulus.flipped)[: len(truth)])
+            got, due = (
+                rules.wire(self._m, rules.remainder(value, self.arch.check_bits))
+                for value in (self.words[0], error)
+            )
+            one_flip = (self.words[0] == truth ^ error) & (got == due)
+            return [
+                Promise(right, (bad == 0) & (got == 0), truth != 0),
+                Promise(not_wrong, one_flip, bad == 1),
+            ]
+        masked, safe = self.seating.tolerance() if self.seating else rules.tolerance(self.arch)
+        return [Promise(right, bad <= masked, bad == masked), Promise(not_wrong, bad <= safe, bad == safe)]

@@ -1,0 +1,96 @@
+"""`votebench prove`."""
+
+import logging
+import time
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from votebench_gateware.architectures import MAX_STREAK, MAX_WIDTH, STANDARD
+from votebench_gateware.errors import CheckError, InputError
+from votebench_gateware.formal.claims import CLAIMS, list_cases
+
+from ..notation import points, whole
+from .output import Json, print_json, print_table
+
+if TYPE_CHECKING:
+    from votebench_boards.prove import Proof
+
+log = logging.getLogger("votebench")
+
+
+def command(
+    arch: Annotated[
+        str, typer.Option(help="Voters to prove, such as 2v2,2oo3; all is the standard set.")
+    ] = "all",
+    width: Annotated[str, typer.Option(help="Widths, as a list or a range such as 1..16.")] = "1,8,32,128",
+    strikes: Annotated[int, typer.Option(min=1, max=MAX_STREAK, help="As for export.")] = 1,
+    readmit: Annotated[int, typer.Option(min=0, max=MAX_STREAK, help="As for export.")] = 0,
+    check_bits: Annotated[
+        int | None, typer.Option(help="Size of the CRC of coded. [default: 8, or as many as fit]")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Prove the cores with SymbiYosys and Yices, or show a counterexample."""
+    names = [voter.name for voter in STANDARD] if arch.lower() == "all" else arch.split(",")
+    try:
+        widths = [whole(point, 1, MAX_WIDTH) for point in points(width)]
+    except ValueError as error:
+        raise InputError(f"--width: {error}") from None
+    cases = list_cases(names, widths, strikes, readmit, check_bits)
+
+    from votebench_boards.prove import prove
+
+    start = time.monotonic()
+    proofs = []
+    for proof in prove(cases):
+        proofs.append(proof)
+        log.info("[%d/%d] %s: %s", len(proofs), len(cases), proof.case, _verdict(proof))
+    seconds = time.monotonic() - start
+    failed = [proof for proof in proofs if proof.failure]
+    if as_json:
+        print_json({"proved": not failed, "seconds": round(seconds, 1), "proofs": list(map(_record, proofs))})
+    else:
+        _print(proofs)
+    if failed:
+        raise CheckError(f"{len(failed)} of {len(proofs)} not proved; the first is {failed[0].case}")
+    if not as_json:
+        print(f"\n{len(proofs)} of {len(proofs)} proved in {seconds:.0f} s.")
+
+
+def _verdict(proof: "Proof") -> str:
+    return "FAILED" if proof.failure else "proved"
+
+
+def _record(proof: "Proof") -> dict[str, Any]:
+    case = proof.case
+    return {
+        "arch": case.arch.name,
+        "width": case.width,
+        "check_bits": case.arch.check_bits or None,
+        "strikes": case.strikes,
+        "readmit": case.readmit,
+        "claims": proof.claims,
+        "proved": not proof.failure,
+        "failure": "\n".join(proof.failure) or None,
+        "counterexample": proof.counterexample and asdict(proof.counterexample),
+    }
+
+
+def _print(proofs: list["Proof"]) -> None:
+    rows: dict[tuple[str, str, str], list[str]] = {}
+    for proof in proofs:
+        key = proof.case.name, _verdict(proof), " ".join(proof.claims)
+        rows.setdefault(key, []).append(str(proof.case.width))
+    print_table(
+        ["Voter", "Widths", "Result", "Claims"],
+        [(name, ", ".join(widths), *rest) for (name, *rest), widths in sorted(rows.items())],
+    )
+    print()
+    for name, sentence in CLAIMS.items():
+        if any(name in proof.claims for proof in proofs):
+            print(f"{name}: {sentence}")
+    for proof in proofs:
+        if proof.failure:
+            print(f"\n{proof.case}:", *proof.failure, sep="\n  ")
