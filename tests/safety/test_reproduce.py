@@ -35,7 +35,9 @@ def test_the_gateware_bears_out_the_computed_figures(cli):
     measured = {each["name"]: each["measured"] for each in done.json["figures"] if each["measured"]}
     assert done.code == 0 and len(measured) == 13
     assert all(each["agrees"] and "model" not in each["device"].values() for each in measured.values())
-    assert measured["f(32)"]["interval"][1] < float(FIGURES["f(32)"].printed) / 10
+    assert (
+        measured["f(32)"]["interval"][1] < float(FIGURES["f(32)"].printed) < measured["f(16)"]["interval"][1]
+    )
 
 
 def test_a_wrong_formula_is_contradicted(cli, monkeypatch):

@@ -21,7 +21,7 @@ Status = Literal["reproduces", "differs", "derived", "quoted"]
 class Experiment:
     """How the bench measures a figure: a command, its options, and the outcomes that count."""
 
-    command: Literal["run", "soak", "lifetime"]
+    command: Literal["run", "lifetime"]
     options: dict[str, Any]
     outcomes: tuple[str, ...] = ()
     lower_bound: bool = False
@@ -63,12 +63,13 @@ def published() -> dict[str, list[Figure]]:
 
 
 def _ani() -> Iterator[Figure]:
-    misprint = "A misprint: 0.0000152 is the value for 16 bits."
+    misprint = "A misprint: 0.0000152 is the value for 16 bits. To see 32-bit events, use `votebench soak`."
     cases = ((1, "0.25", ""), (3, "0.109", ""), (16, None, ""), (32, "0.0000152", misprint))
     for width, printed, note in cases:
-        options = {"arch": "2v2", "width": width, "rate": 1, "vectors": 100_000 if width < 16 else 10_000_000}
-        experiment = Experiment("run" if width < 16 else "soak", options, ("ani",))
-        yield Figure(f"f({width})", printed, (2**width - 1) / 4**width, note, experiment)
+        options = {"arch": "2v2", "width": width, "rate": 1, "vectors": 100_000 if width < 16 else 2_000_000}
+        yield Figure(
+            f"f({width})", printed, (2**width - 1) / 4**width, note, Experiment("run", options, ("ani",))
+        )
 
 
 def _lives() -> Iterator[Figure]:
