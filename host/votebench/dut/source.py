@@ -11,7 +11,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In
 
-from votebench.tables.text import _decode as decode
+from votebench.tables.text import decode
 from votebench_boards.tools import first_error
 from votebench_gateware.architectures import Architecture, architecture
 from votebench_gateware.errors import InputError, ToolError

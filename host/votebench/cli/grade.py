@@ -1,0 +1,86 @@
+"""`votebench grade`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from votebench_gateware.architectures import DEFAULT_CHECK_BITS
+from votebench_gateware.errors import InputError
+
+from .output import Json, print_json
+
+
+def command(
+    arch: Annotated[str, typer.Option(metavar="A", help="The voter, such as 2oo3, 2v2 or coded.")] = "2oo3",
+    width: Annotated[int, typer.Option(metavar="BITS", help="Word width, up to 128.")] = 32,
+    protect: Annotated[
+        str, typer.Option(metavar="none|self-check|triplex", help="Grade a hardened core.")
+    ] = "none",
+    dut: Annotated[
+        Path | None, typer.Option(metavar="FILE.v", help="Prove and grade your own voter.")
+    ] = None,
+    top: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its top module, if the file has several.")
+    ] = None,
+    registered: Annotated[bool, typer.Option("--registered", help="The outputs are registers.")] = False,
+    latching: Annotated[bool, typer.Option("--latching", help="A stop holds until reset.")] = False,
+    strikes: Annotated[int, typer.Option(metavar="K", help="Outvotes in a row that cost a seat.")] = 1,
+    readmit: Annotated[int, typer.Option(metavar="K", help="Matches that win it back; 0 is never.")] = 0,
+    check_bits: Annotated[
+        int, typer.Option(metavar="N", help="coded: size of the CRC.")
+    ] = DEFAULT_CHECK_BITS,
+    ports: Annotated[bool, typer.Option("--ports", help="Count the faults on the ports too.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="List every dangerous undetected fault.")] = False,
+    fmeda: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a CSV or xlsx table for `votebench sil`.")
+    ] = None,
+    fit: Annotated[
+        float | None, typer.Option(metavar="RATE", help="The voter's failures in 1e9 hours, for --fmeda.")
+    ] = None,
+    netlist: Annotated[
+        Path | None, typer.Option(metavar="FILE.v", help="Write the gates that faults are named by.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace those files if they exist.")] = False,
+    json: Json = False,
+) -> None:
+    """Try every stuck-at fault and flip-flop upset in a voter's gates, and give its DC and SFF."""
+    _check_outputs([path for path in (fmeda, netlist) if path], dut, force)
+    if fit is not None and fmeda is None:
+        raise InputError("--fit sets the rates in the table of --fmeda; add --fmeda FILE")
+
+    from votebench.grading import WrongVoterError, grade
+    from votebench.grading.report import check_fit
+    from votebench.grading.summary import summary
+
+    check_fit(fit)
+    try:
+        result = grade(
+            arch, width, protect, dut=dut, top=top, check_bits=check_bits, strikes=strikes, readmit=readmit,
+            registered=registered, latching=latching, ports=ports,
+        )  # fmt: skip
+    except WrongVoterError as error:
+        if json:
+            print_json({"counterexample": error.counterexample})
+        raise
+    if fmeda:
+        result.write_fmeda(fmeda, fit)
+    if netlist:
+        netlist.write_text(result.netlist)
+    if json:
+        print_json(result.as_json())
+        return
+    print(summary(result, everything=everything))
+    if fmeda:
+        print(f"\nWrote {fmeda}" + ("" if fit else ", with example failure rates; --fit gives your own"))
+
+
+def _check_outputs(paths: list[Path], dut: Path | None, force: bool) -> None:
+    places = [path.resolve() for path in (*paths, dut) if path]
+    if len(set(places)) < len(places):
+        raise InputError("--dut, --fmeda and --netlist each need a file of their own; change one")
+    for path in paths:
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"cannot write {path}; name a file in a folder that exists")
+        if path.is_file() and not force:
+            raise InputError(f"{path} exists; add --force to replace it")

@@ -1,0 +1,102 @@
+"""Proves that a voter answers as the plain core does, for every input and for all time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from votebench.dut.shrinking import Case, Step, simplest
+from votebench_gateware.errors import CheckError
+
+from .circuit import FALSE, Bits, Circuit, Simulator
+from .faults import instantiate, registers
+from .harness import control_inputs, voter_state
+from .report import spell
+from .search import Trace, traces
+from .subject import ANSWER, Subject
+
+#: The bits of a `Step`'s control, with the value that each input usually has.
+_CONTROLS = {"alarm": 0, "rst": 0, "valid": 1}
+
+
+class WrongVoterError(CheckError):
+    """A voter breaks its rule. `counterexample` has the `inputs` of each clock, and the last `answer`."""
+
+    def __init__(self, arch: str, counterexample: dict[str, Any]) -> None:
+        self.counterexample = counterexample
+        clocks = [spell(inputs) for inputs in counterexample["inputs"]]
+        when = f"after reset and {'; '.join(clocks[:-1])}; then on" if clocks[1:] else "on"
+        super().__init__(
+            f"the voter breaks the rule of {arch}: {when} {clocks[-1]} it gives "
+            f"{spell(counterexample['answer'])}, and the rule {spell(counterexample['rule'])}"
+        )
+
+
+def check_rule(subject: Subject) -> None:
+    """Raise a `WrongVoterError`, with a small case, unless the voter is right and never raises `error`."""
+    miter = _Miter(subject)
+    for trace in traces(miter, miter.differs):
+        raise WrongVoterError(subject.arch.name, _Replay(miter, trace, subject).counterexample())
+
+
+class _Miter(Circuit):
+    """The voter and the plain core on the same inputs. Outputs do not count during reset."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__()
+        self.channels = [f"ch{i}" for i in range(subject.arch.channels)]
+        ports = control_inputs(self, subject) | {"test": [FALSE]}
+        ports |= {name: self.input(name, subject.width) for name in self.channels}
+        answer = instantiate(self, subject.netlist, ports, voter_state(self, subject), {})
+        rule = instantiate(self, subject.rule, ports, registers(self, subject.rule), {})
+        self.answer = {name: answer[name] for name in sorted(answer, key=_place)}
+        self.rule: dict[str, Bits] = {name: rule.get(name.split("_")[0], [FALSE]) for name in self.answer}
+        differences = (self.differ(bits, self.rule[name]) for name, bits in answer.items())
+        self.differs = self.all(self.invert(ports["rst"][0]), self.any(*differences))
+
+
+def _place(port: str) -> int:
+    return ANSWER.index(port) if port in ANSWER else len(ANSWER)
+
+
+class _Replay:
+    """Tries variations of a trace that fails."""
+
+    def __init__(self, miter: _Miter, trace: Trace, subject: Subject) -> None:
+        self._miter = miter
+        self._width = subject.width
+        self._simulator = Simulator(
+            miter, [miter.differs, *(b for bits in miter.answer.values() for b in bits)]
+        )
+        self._reset, self._trace = (trace[:1], trace[1:]) if subject.clocked else ([], trace)
+
+    def counterexample(self) -> dict[str, Any]:
+        case = simplest(tuple(map(self._step, self._trace)), self._width, self._trial)
+        assert case, "the simulator must confirm what the solver found"
+        self._run(case)
+        answer, rule = (
+            {name: self._simulator.read(bits) for name, bits in outputs.items()}
+            for outputs in (self._miter.answer, self._miter.rule)
+        )
+        return {"inputs": [self._inputs(step) for step in case], "answer": answer, "rule": rule}
+
+    def _step(self, inputs: dict[str, int]) -> Step:
+        unusual = (inputs.get(name, usual) ^ usual for name, usual in _CONTROLS.items())
+        control = sum(bit << place for place, bit in enumerate(unusual))
+        return Step(control, tuple(inputs[name] for name in self._miter.channels))
+
+    def _inputs(self, step: Step) -> dict[str, int]:
+        controls = {name: step.control >> i & 1 ^ usual for i, (name, usual) in enumerate(_CONTROLS.items())}
+        present = {name: value for name, value in controls.items() if name in self._miter.inputs}
+        return dict(zip(self._miter.channels, step.words, strict=True)) | present
+
+    def _trial(self, cases: Sequence[Case]) -> list[list[bool]]:
+        return [self._run(case) for case in cases]
+
+    def _run(self, case: Case) -> list[bool]:
+        self._simulator.restart()
+        for inputs in self._reset:
+            self._simulator.step(inputs)
+        wrong = []
+        for step in case:
+            self._simulator.step(self._trace[-1] | self._inputs(step))
+            wrong.append(bool(self._simulator.read([self._miter.differs])))
+        return wrong

@@ -1,0 +1,142 @@
+"""A faulty voter beside a sound one, fed only with vectors that its architecture must cope with."""
+
+from collections.abc import Sequence
+from operator import xor
+
+from votebench_gateware.architectures import Architecture, Kind
+
+from .circuit import FALSE, TRUE, Bits, Circuit
+from .faults import UPSET, Fault, instantiate, registers
+from .subject import ANSWER, Subject
+
+
+def tolerance(arch: Architecture) -> int:
+    """The most bad channels with which the rule never releases a wrong word, before any loses its seat."""
+    if arch.kind is Kind.MOON:
+        return max(arch.quorum - 1, arch.channels - arch.quorum)
+    return {Kind.PAIRS: 2, Kind.ADAPTIVE: 2, Kind.DIAGNOSED: 0, Kind.CODED: 0}.get(arch.kind, 1)
+
+
+def control_inputs(circuit: Circuit, subject: Subject) -> dict[str, Bits]:
+    """The voter's inputs other than its channels. A clocked voter is reset in the first clock."""
+    controls = {name: circuit.input(name) for name in ("alarm", "test") if name in subject.netlist.inputs}
+    if not subject.clocked:
+        return controls | {"rst": [FALSE], "valid": [TRUE]}
+    started = circuit.flop()
+    circuit.following[started] = TRUE
+    reset = circuit.any(circuit.input("rst")[0], circuit.invert(started))
+    return controls | {"rst": [reset], "valid": circuit.input("valid")}
+
+
+def voter_state(circuit: Circuit, subject: Subject) -> Bits:
+    """The graded voter's flip-flops. Those of a built-in test may be in any state, in any clock."""
+    if subject.has_test:
+        return circuit.inputs.get("state") or circuit.input("state", len(subject.netlist.flops))
+    return registers(circuit, subject.netlist)
+
+
+class Harness(Circuit):
+    """The circuit that judges `faults`, each switched in by its node in `selectors`.
+
+    Channel i holds `truth`, XOR `noise{i}` if bit i of `bad` is set and that many bad channels are tolerated.
+    In a clocked voter the fault arrives with the first `strike`. These nodes are the verdicts:
+
+    changed: in service, an output is not the sound voter's.
+    wrong: a wrong word is released.
+    missed: that, and no diagnostic flags this same vector.
+    noticed: in service, with every channel good, a diagnostic is up.
+    """
+
+    def __init__(self, subject: Subject, faults: Sequence[Fault]) -> None:
+        super().__init__()
+        self.subject = subject
+        self.selectors = [self.node() for _ in faults]
+        self.ports = control_inputs(self, subject)
+        truth = self.input("truth", subject.width)
+        # The plain core stands in for a voter with state, because its seats can be read.
+        model = subject.rule if subject.arch.stateful else subject.netlist
+        state = registers(self, model) if subject.arch.stateful else voter_state(self, subject)
+        disturbed = self._feed_channels(truth, self._seats(state))
+        self.sound = instantiate(self, model, self.ports, state, {})
+        self.arrival = self._arrival()
+        switches = self._switches(faults)
+        self.outputs = instantiate(self, subject.netlist, self.ports, voter_state(self, subject), switches)
+        self.expected = self._register(truth) if subject.registered else truth
+        self.wrong_at = {suffix: self._wrong(suffix) for suffix in subject.suffixes}
+
+        judged = self.invert(self.ports["rst"][0])
+        in_service = self.all(judged, self.invert(self.ports.get("test", [FALSE])[0]))
+        changes = (self.differ(bits, self.sound.get(name, [FALSE])) for name, bits in self.outputs.items())
+        flagged = self._flagged()
+        self.changed = self.all(in_service, self.any(*changes))
+        self.wrong = self.all(judged, self.any(*self.wrong_at.values()))
+        self.missed = self.all(self.wrong, self.invert(flagged))
+        self.noticed = self.all(in_service, flagged, self._all_good_so_far(disturbed))
+
+    def _seats(self, state: Bits) -> Bits:
+        rule = self.subject.rule
+        if not self.subject.arch.stateful:
+            return [TRUE] * self.subject.arch.channels
+        nodes = {flop.output: node for flop, node in zip(rule.flops, state, strict=True)}
+        return [nodes[net] for net in rule.wires["seated"]]
+
+    def _feed_channels(self, truth: Bits, seats: Bits) -> int:
+        """Drive the channel ports. Returns a node that is high if any channel may be bad."""
+        arch = self.subject.arch
+        bad = self.input("bad", arch.channels)
+        voting = [self.all(*pair) for pair in zip(bad, seats, strict=True)]
+        too_many = self.more_than(tolerance(arch), voting)
+        if arch.kind is Kind.ADAPTIVE:
+            too_many = self.choose(self.all(*seats), too_many, self.more_than(1, voting))
+        for i, chosen in enumerate(bad):
+            noisy = self.all(chosen, self.invert(too_many))
+            pairs = zip(truth, self.input(f"noise{i}", len(truth)), strict=True)
+            self.ports[f"ch{i}"] = [self.gate(xor, bit, self.all(noisy, noise)) for bit, noise in pairs]
+        return self.any(*bad)
+
+    def _arrival(self) -> tuple[int, int]:
+        """Nodes that are high in the clock in which the fault arrives, and from then on."""
+        if not self.subject.clocked:
+            return TRUE, TRUE
+        (strike,), struck = self.input("strike"), self.flop()
+        self.following[struck] = self.any(strike, struck)
+        return self.all(strike, self.invert(struck)), self.following[struck]
+
+    def _switches(self, faults: Sequence[Fault]) -> dict[Fault, int]:
+        once, for_good = self.arrival
+        return {
+            fault: self.all(selector, once if fault.kind == UPSET else for_good)
+            for fault, selector in zip(faults, self.selectors, strict=True)
+        }
+
+    def _register(self, word: Bits) -> Bits:
+        stored = [self.flop() for _ in word]
+        for flop, bit in zip(stored, word, strict=True):
+            self.following[flop] = self.choose(self.ports["valid"][0], bit, flop)
+        return stored
+
+    def _wrong(self, suffix: str) -> int:
+        subject = self.subject
+        (released,), word = self.outputs[f"released{suffix}"], self.outputs[f"word{suffix}"]
+        if subject.arch.kind is Kind.TRIP:
+            permits = self.sound["word"] if subject.latching else self.expected
+            gains = (self.all(bit, self.invert(permit)) for bit, permit in zip(word, permits, strict=True))
+            return self.all(released, self.any(*gains))
+        wrong = self.differ(word, self.expected)
+        if subject.latching or subject.arch.channels == 1:  # no word is right where the sound voter stops
+            wrong = self.any(wrong, self.invert(self.sound[f"released{suffix}"][0]))
+        return self.all(released, wrong)
+
+    def _flagged(self) -> int:
+        """`error`, or a difference between the outputs of a triplex. `dissent` accuses only channels."""
+        first, *others = (
+            [bit for name in ANSWER for bit in self.outputs[name + suffix]]
+            for suffix in self.subject.suffixes
+        )
+        return self.any(*self.outputs.get("error", ()), *(self.differ(first, other) for other in others))
+
+    def _all_good_so_far(self, disturbed: int) -> int:
+        if self.subject.clocked:
+            before = self.flop()
+            self.following[before] = disturbed = self.any(before, disturbed)
+        return self.invert(disturbed)

@@ -1,0 +1,146 @@
+"""Synthesis of a voter to two-input gates, inverters and plain flip-flops."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib import wiring
+
+from votebench_boards.cache import cached
+from votebench_boards.tools import YOSYS, first_error
+from votebench_gateware.errors import InputError, ToolError
+from votebench_gateware.verilog import to_rtlil
+
+FLOP = "DFF"
+OUTPUT_PINS = ("Y", "Q")
+_KINDS = {f"$_{kind}_": kind for kind in ("AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF")}
+_KINDS["$_DFF_P_"] = FLOP
+
+# Modules marked keep_hierarchy are mapped one by one, as in a real flow, and only then joined.
+_SCRIPT = """
+read_rtlil design.il
+read_verilog -sv -noblackbox dut.v
+hierarchy -check -top votebench_graded
+setattr -set keep 1 votebench_graded/w:seated
+synth -flatten -noabc -top votebench_graded
+delete t:$scopeinfo
+check -assert
+setundef -zero
+async2sync
+techmap
+dffunmap
+abc -g AND,NAND,OR,NOR,XOR,XNOR
+opt_clean
+rename -enumerate -pattern g% t:$*
+setattr -mod -unset keep_hierarchy
+setattr -unset keep_hierarchy
+flatten -noscopeinfo
+opt_clean
+write_json gates.json
+write_verilog -noattr -noexpr gates.v
+"""
+
+
+@dataclass(frozen=True)
+class Gate:
+    name: str
+    """Its path in `Netlist.verilog`."""
+    kind: str
+    inputs: dict[str, int]
+    """The net on each pin: A and B, or a flip-flop's C and D. Nets 0 and 1 are the constants."""
+    output: int
+    initial: bool = False
+
+    @property
+    def output_pin(self) -> str:
+        return OUTPUT_PINS[self.kind == FLOP]
+
+
+@dataclass(frozen=True)
+class Netlist:
+    inputs: dict[str, list[int]]
+    outputs: dict[str, list[int]]
+    flops: list[Gate]
+    gates: list[Gate]
+    """Each after those that feed it."""
+    wires: dict[str, list[int]]
+    """The names in the source that synthesis left."""
+    verilog: str
+
+    def readers(self) -> Counter[int]:
+        """How many pins and output ports read each net."""
+        pins = [net for gate in self.flops + self.gates for net in gate.inputs.values()]
+        return Counter(pins + [net for nets in self.outputs.values() for net in nets])
+
+
+def synthesise(component: wiring.Component, source: str = "") -> Netlist:
+    """`component` as gates; `source` is the Verilog of any modules that it instantiates. Cached."""
+    files = {"design.il": to_rtlil(component, "votebench_graded"), "dut.v": source, "script.ys": _SCRIPT}
+
+    def build(folder: Path) -> None:
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        done = YOSYS.run(["-q", "-s", "script.ys"], folder, check=False)
+        if done.returncode:
+            raise _failure(done.stdout, bool(source))
+
+    YOSYS.require()
+    folder = cached("gates", [YOSYS.version(), *files.values()], build)
+    module = json.loads((folder / "gates.json").read_text())["modules"]["votebench_graded"]
+    return _read(module, (folder / "gates.v").read_text())
+
+
+def _failure(output: str, foreign: bool) -> Exception:
+    if not foreign or "ERROR" not in output:
+        return ToolError(f"Yosys failed: {first_error(output)}")
+    signs = ("has no driver", "conflicting drivers", "logic loop")
+    cause = next((line for line in output.splitlines() if any(map(line.__contains__, signs))), None)
+    cause = (cause or first_error(output)).replace("Warning: ", "").replace("ERROR: ", "").rstrip(".:")
+    for noise in ("votebench_graded.", " in module votebench_graded", "\\dut.", "\\"):
+        cause = cause.replace(noise, "")
+    return InputError(f"the voter does not synthesise: {cause}; mend that in its Verilog")
+
+
+def _read(module: dict[str, Any], verilog: str) -> Netlist:
+    def nets(bits: list[int | str]) -> list[int]:
+        return [bit if isinstance(bit, int) else int(bit == "1") for bit in bits]
+
+    ports: dict[str, dict[str, list[int]]] = {"input": {}, "output": {}}
+    for name, port in module["ports"].items():
+        ports[port["direction"]][name] = nets(port["bits"])
+    wires = {name: nets(wire["bits"]) for name, wire in module["netnames"].items() if not wire["hide_name"]}
+    set_at_start = {
+        net
+        for wire in module["netnames"].values()
+        for net, value in zip(wire["bits"], wire["attributes"].get("init", "")[::-1], strict=False)
+        if value == "1"
+    }
+    gates = {}
+    for name, cell in module["cells"].items():
+        pins = {pin: nets(bits)[0] for pin, bits in cell["connections"].items()}
+        kind = _KINDS.get(cell["type"])
+        if kind is None or (kind == FLOP and [pins["C"]] != ports["input"].get("clk")):
+            raise _unsupported(cell["type"], pins.get("Q"), wires)
+        output = pins.pop(OUTPUT_PINS[kind == FLOP])
+        gates[output] = Gate(name, kind, pins, output, output in set_at_start)
+    flops = [gate for gate in gates.values() if gate.kind == FLOP]
+    logic = {net: gate for net, gate in gates.items() if gate.kind != FLOP}
+    return Netlist(ports["input"], ports["output"], flops, _in_order(logic), wires, verilog)
+
+
+def _unsupported(cell_type: str, net: int | None, wires: dict[str, list[int]]) -> InputError:
+    name = next((name.removeprefix("dut.") for name, nets in wires.items() if net in nets), "a signal")
+    if "LATCH" in cell_type:
+        return InputError(f"the voter has a latch on {name}; assign it in every branch of its always block")
+    return InputError(f"the voter has a {cell_type} on {name}; use only logic and the rising edge of clk")
+
+
+def _in_order(gates: dict[int, Gate]) -> list[Gate]:
+    try:
+        order = TopologicalSorter({net: gate.inputs.values() for net, gate in gates.items()}).static_order()
+        return [gates[net] for net in order if net in gates]
+    except CycleError:
+        raise InputError("the voter has a combinational loop; no output may feed itself") from None

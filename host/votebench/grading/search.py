@@ -1,0 +1,159 @@
+"""Finds inputs that raise a node of a circuit, or proves that none do, however many clocks pass.
+
+Without flip-flops that is one SAT problem. With them, unrolling finds the short traces, and property-directed
+reachability (Bradley's IC3) settles the rest: frame k is a set of clauses that hold for k clocks, and two
+equal frames are a proof for all time.
+"""
+
+from collections.abc import Iterator, Set
+from typing import NamedTuple
+
+from .circuit import Bits, Circuit
+from .clauses import Clock, Inputs, Selection
+from .solver import Solver
+
+Trace = list[Inputs]
+"""The circuit's inputs in each clock from its start."""
+Cube = frozenset[int]
+"""Literals of flip-flops, and perhaps of a selector, that all hold."""
+
+_UNROLLED = 6
+
+
+def traces(
+    circuit: Circuit, goal: int, selectors: Bits = (), done: Set[int] = frozenset()
+) -> Iterator[Trace]:
+    """Traces that raise `goal` in their last clock, with one of `selectors` high if there are any.
+
+    Add the selectors that a trace serves to `done` before taking the next. The end is a proof that no other
+    selector has a trace.
+    """
+    for method in (_unrolled, _Reachability) if circuit.initial else (_unrolled,):
+        with Solver() as solver:
+            selection = Selection(solver, selectors)
+            selection.exclude(done)
+            for trace in method(solver, selection, circuit, goal):
+                yield trace
+                if selectors and len(done) == len(selectors):
+                    return
+                selection.exclude(done)
+
+
+def _unrolled(solver: Solver, selection: Selection, circuit: Circuit, goal: int) -> Iterator[Trace]:
+    cone = circuit.cone([goal])
+    flops = [node for node in cone if node in circuit.initial]
+    state = {node: solver.true if circuit.initial[node] else -solver.true for node in flops}
+    clocks = []
+    for _ in range(_UNROLLED if flops else 1):
+        clocks.append(clock := Clock(solver, circuit, cone, selection.literals | state))
+        while solver.solve([clock.literals[goal]]):
+            high = solver.high([variable for each in clocks for variable in each.input_variables])
+            yield [each.inputs(high) for each in clocks]
+        state = {node: clock.literals[circuit.following[node]] for node in flops}
+
+
+class _Lead(NamedTuple):
+    """`trace` raises the goal from the state `cube`. Can the circuit be there after `depth` clocks?"""
+
+    cube: Cube
+    depth: int
+    trace: Trace
+
+
+class _Reachability:
+    """Traces of any length, and the proof that there are no more."""
+
+    def __init__(self, solver: Solver, selection: Selection, circuit: Circuit, goal: int) -> None:
+        self._solver = solver
+        self._selection = selection
+        cone = circuit.cone([goal])
+        self._clock = Clock(solver, circuit, cone, selection.literals)
+        literals = self._clock.literals
+        self._goal = literals[goal]
+        flops = [node for node in cone if node in circuit.initial]
+        self._flops = [literals[node] for node in flops]
+        self._start = {literals[node] if circuit.initial[node] else -literals[node] for node in flops}
+        self._next = {literal: literal for literal in selection.literals.values()}
+        for node in flops:
+            following = literals[circuit.following[node]]
+            self._next |= {literals[node]: following, -literals[node]: -following}
+        self._frames: list[tuple[int, set[Cube]]] = [(0, set())]
+
+    def __iter__(self) -> Iterator[Trace]:
+        while True:
+            depth = len(self._frames) - 1
+            while self._solver.solve([*self._within(depth), self._goal]):
+                if trace := self._trace_back(self._lead(depth, [])):
+                    yield trace
+            if self._advance():
+                return
+
+    def _within(self, depth: int) -> list[int]:
+        """Assumptions that confine the state to frame `depth`."""
+        return [switch for switch, _ in self._frames[depth:]] if depth else sorted(self._start)
+
+    def _lead(self, depth: int, rest: Trace) -> _Lead:
+        """The solver's last model as one more clock ahead of `rest`."""
+        high = self._solver.high([*self._flops, *self._selection.code, *self._clock.input_variables])
+        state = [flop if flop in high else -flop for flop in self._flops]
+        return _Lead(
+            frozenset(state + self._selection.chosen(high)), depth, [self._clock.inputs(high), *rest]
+        )
+
+    def _trace_back(self, first: _Lead) -> Trace | None:
+        """Follow a lead back to the start, or rule it out."""
+        leads = [first]
+        while leads:
+            cube, depth, trace = leads[-1]
+            if self._holds_at_start(cube):
+                return trace
+            if reason := self._unreachable(cube, depth):
+                self._forbid(self._widen(reason, depth), depth)
+                leads.pop()
+            else:
+                leads.append(self._lead(depth - 1, trace))
+        return None
+
+    def _holds_at_start(self, cube: Cube) -> bool:
+        return not any(-literal in self._start for literal in cube)
+
+    def _unreachable(self, cube: Cube, depth: int) -> Cube | None:
+        """If no other state of frame `depth - 1` leads into `cube`, the part of it that this rests on."""
+        outside = self._solver.variable()
+        self._solver.add(-outside, *(-literal for literal in cube))
+        arrives = [self._next[literal] for literal in sorted(cube)]
+        reachable = self._solver.solve([*self._within(depth - 1), outside, *arrives])
+        self._solver.add(-outside)  # retires the clause, and leaves the solver's answer readable
+        if reachable:
+            return None
+        needed = self._solver.conflict()
+        reason = frozenset(literal for literal in cube if self._next[literal] in needed)
+        if self._holds_at_start(reason):
+            reason |= {next(literal for literal in sorted(cube) if -literal in self._start)}
+        return reason
+
+    def _widen(self, cube: Cube, depth: int) -> Cube:
+        """Drop what literals can go; the selector first, since then one clause serves all faults."""
+        for literal in sorted(cube, key=lambda literal: abs(literal) in self._flops):
+            if literal in cube and not self._holds_at_start(cube - {literal}):
+                cube = self._unreachable(cube - {literal}, depth) or cube
+        return cube
+
+    def _forbid(self, cube: Cube, depth: int) -> None:
+        for _, cubes in self._frames[1 : depth + 1]:
+            cubes -= {other for other in cubes if cube <= other}
+        switch, cubes = self._frames[depth]
+        cubes.add(cube)
+        self._solver.add(-switch, *(-literal for literal in cube))
+
+    def _advance(self) -> bool:
+        """Open a frame and move on the clauses that last a clock longer. True if that completes a proof."""
+        self._frames.append((self._solver.variable(), set()))
+        for depth, (_, cubes) in enumerate(self._frames[1:-1], 1):
+            for cube in sorted(cubes, key=sorted):
+                arrives = [self._next[literal] for literal in cube]
+                if cube in cubes and not self._solver.solve([*self._within(depth), *arrives]):
+                    self._forbid(cube, depth + 1)
+            if not cubes:
+                return True
+        return False

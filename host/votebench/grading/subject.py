@@ -1,0 +1,35 @@
+"""The voter that is graded, as gates."""
+
+from dataclasses import dataclass
+
+from votebench_gateware.architectures import Architecture
+from votebench_gateware.hardened.triplex import REPLICAS
+
+from .netlist import Netlist
+
+ANSWER = ("released", "word", "dissent")
+
+
+@dataclass(frozen=True)
+class Subject:
+    arch: Architecture
+    width: int
+    netlist: Netlist
+    rule: Netlist
+    """The plain core with the same options."""
+    registered: bool = False
+    latching: bool = False
+
+    @property
+    def clocked(self) -> bool:
+        """Whether earlier vectors can matter."""
+        return bool(self.rule.flops or (self.netlist.flops and not self.has_test))
+
+    @property
+    def has_test(self) -> bool:
+        return "test" in self.netlist.inputs
+
+    @property
+    def suffixes(self) -> list[str]:
+        """What ends the port names in each set of outputs."""
+        return [""] if "word" in self.netlist.outputs else [f"_{letter}" for letter in REPLICAS]
