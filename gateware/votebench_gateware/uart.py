@@ -13,6 +13,16 @@ MIN_CLOCKS_PER_BIT = 8
 _FRAME_BITS = 10
 
 
+def clocks_per_bit(clock_hz: int, baud: int) -> Fraction:
+    """The simplest ratio, and so the smallest counter, that keeps the rate within 0.2 %."""
+    if not 0 < baud * MIN_CLOCKS_PER_BIT <= clock_hz:
+        most = clock_hz // MIN_CLOCKS_PER_BIT
+        raise InputError(f"{baud} baud does not suit a clock of {clock_hz} Hz; use at most {most}")
+    exact = Fraction(clock_hz, baud)
+    ratios = (exact.limit_denominator(limit) for limit in range(1, 64))
+    return next(ratio for ratio in ratios if abs(ratio / exact - 1) <= 0.002)
+
+
 class BitTimer(wiring.Component):
     """While `run` is high, `tick` pulses once a bit, the first time after `first` of a bit."""
 
@@ -20,15 +30,7 @@ class BitTimer(wiring.Component):
     tick: Out(1)
 
     def __init__(self, clock_hz: int, baud: int, first: float) -> None:
-        if not 0 < baud * MIN_CLOCKS_PER_BIT <= clock_hz:
-            raise InputError(
-                f"{baud} baud does not suit a clock of {clock_hz} Hz; "
-                f"use at most {clock_hz // MIN_CLOCKS_PER_BIT}"
-            )
-        exact = Fraction(clock_hz, baud)
-        # The smallest counter that keeps the rate within 0.2 %.
-        ratios = (exact.limit_denominator(limit) for limit in range(1, 64))
-        self._clocks = next(ratio for ratio in ratios if abs(ratio / exact - 1) <= 0.002)
+        self._clocks = clocks_per_bit(clock_hz, baud)
         self._first = first
         super().__init__()
 

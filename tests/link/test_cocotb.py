@@ -12,6 +12,7 @@ from votebench_gateware.architectures import architecture
 from votebench_gateware.bench import Bench, UartBench
 from votebench_gateware.errors import CheckError, InputError, ToolError
 from votebench_gateware.image import Image
+from votebench_gateware.uart import clocks_per_bit
 from votebench_gateware.verilog import to_verilog
 
 IMAGE = Image((architecture("2oo3"),), 16, window=4, frame_bytes=64)
@@ -56,7 +57,6 @@ def test_running_no_test_is_not_a_pass(need):
         at_pins(verilog(TWELVE_CLOCKS), TWELVE_CLOCKS, simulator="icarus", only="nothing")
 
 
-@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 def test_too_few_clocks_a_bit_are_refused():
     with pytest.raises(InputError, match="use at most 1562500"):
-        UartBench(IMAGE, baud=2_000_000, **IDENTITY)
+        clocks_per_bit(CLOCK_HZ, 2_000_000)
