@@ -159,10 +159,10 @@ def _rates(result: Result, event: str) -> tuple[str, str]:
 
 
 def _measure(act: Act, target: str, baud: int | None) -> Stored:
-    options = {"arch": list(act.archs), "width": list(act.widths), "target": target, "baud": baud}
+    options: dict[str, Any] = {"arch": list(act.archs), "target": target, "baud": baud, **act.options}
     if act.lives:
-        return lifetime(**options | {"width": act.widths[0]}, missions=act.size)
-    return run(**options, **act.options, vectors=act.size)
+        return lifetime(**options, width=act.widths[0], missions=act.size)
+    return run(**options, width=list(act.widths), vectors=act.size)
 
 
 def _programme(target: str, baud: int | None) -> list[Act]:

@@ -17,7 +17,7 @@ def command(
     ] = None,
     seed: Annotated[str, typer.Option(metavar="S", help="The same seed and keys give the same words.")] = "0",
     strikes: Annotated[
-        str, typer.Option(metavar="K", help="2oo3p, 2oo4-adaptive: outvotes in a row before the voter acts.")
+        str, typer.Option(metavar="K", help="Outvotes in a row before a voter with state acts.")
     ] = "1",
     readmit: Annotated[
         str | None, typer.Option(metavar="K", help="Matches in a row that bring a channel back (never).")

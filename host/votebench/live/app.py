@@ -115,7 +115,7 @@ class LiveApp(App[VotebenchError]):
             self._show()
 
     def _show(self) -> None:
-        pace = f"{'running' if self._flowing else 'paused'} {SPEEDS[self._speed]:,}/s"
+        pace = f"{'running' if self._flowing else 'paused'} ≤{SPEEDS[self._speed]:,}/s"
         lines = picture(self.experiment, pace, self.size.width - 2, self.size.height)
         self._picture.update(Text("\n").join(lines))
         self._keys.update(Text("\n").join(keys(self.experiment.arch.channels)))

@@ -55,6 +55,7 @@ class Experiment:
         self.broken: set[int] = set()
         self.unexplained = 0
         """Answers that differed from the model's. No reset clears it."""
+        self.last: Vote | None = None
         self._position = 0
         self._configure(arch, width)
 
@@ -85,10 +86,12 @@ class Experiment:
         self._configure(self.arch, self.width)
 
     def next_arch(self, direction: int) -> None:
+        """Start afresh, with sound channels, on the next voter that the device holds."""
         voters = list(self._held.voters.values())
         arch = voters[(voters.index(self.arch) + direction) % len(voters)]
         widths = self._held.widths_of(arch)
         fitting = [width for width in _WIDTHS if width in widths] or [widths.start]
+        self.broken.clear()
         self._switch(arch, self.width if self.width in widths else fitting[0])
 
     def next_width(self, direction: int) -> None:
@@ -107,15 +110,15 @@ class Experiment:
             # If the device still takes the old voter, the link is sound and it only refused the new one.
             self._configure(self.arch, self.width)
             self.news = f"The device cannot run {arch.name} at {width} bits."
+        self.step()
 
     def _configure(self, arch: Architecture, width: int) -> None:
         changes = {"arch": arch.name, "width": width, "check_bits": arch.check_bits or 1}
         campaign = self._campaign.model_copy(update=changes)
         self._checker = Checker(self.target, Injector(campaign).setup)
         self._campaign, self.arch, self.width = campaign, arch, width
-        self.broken &= set(range(arch.channels))
         self.tally = Tally()
-        self.last: Vote | None = None
+        self.last = None
         self.news = ""
 
     def _injector(self, common: bool) -> Injector:

@@ -1,5 +1,7 @@
 """Lays an experiment out as lines of text. Whatever has a colour also has a word or a pattern."""
 
+from math import ceil
+
 from rich.text import Text
 
 from votebench.live.experiment import SPARE, Experiment, Vote
@@ -44,7 +46,7 @@ def picture(experiment: Experiment, pace: str, columns: int, rows: int) -> list[
     lines += layout.row("expected", expected, expected, Text())
     for channel in range(experiment.arch.channels):
         word = vote.channels[channel] if vote else None
-        lines += layout.row(f"ch{channel}", word, expected, _state(experiment, channel))
+        lines += layout.gap + layout.row(f"ch{channel}", word, expected, _state(experiment, channel))
     lines.append(Text(" " * _LABEL + "─" * layout.length, QUIET))
     stopped = vote is not None and not vote.released
     note = Text("nothing released", f"bold {CAUTION}") if stopped else Text()
@@ -65,16 +67,19 @@ class _Layout:
 
     def __init__(self, width: int, columns: int, rows: int, channels: int) -> None:
         per_line = max(8, (columns + 1) // 9 * 8)
-        self.hexadecimal = -(-width // per_line) > max(1, rows // (channels + 2))
+        lines, words = ceil(width / per_line), channels + 2
+        self.hexadecimal = lines > max(1, rows // words)
+        self.gap = [Text()] if (1 if self.hexadecimal else lines) * words + channels <= rows else []
+        """What goes between two words."""
         self._bits = 4 if self.hexadecimal else 1
-        self._digits = -(-width // self._bits)
+        self._digits = ceil(width / self._bits)
         self._group = 1 if 2 * self._digits <= min(columns, 32) else 8
-        self._per_line = self._digits if self.hexadecimal else min(per_line, self._digits)
+        self._per_line = self._digits if self.hexadecimal else min(8 * ceil(width / lines / 8), width)
         self.length = self._per_line + (self._per_line - 1) // self._group
 
     def row(self, label: str, word: int | None, expected: int | None, note: Text) -> list[Text]:
         """A word, most significant digit first, with the digits that are wrong in reverse."""
-        lines = []
+        lines: list[Text] = []
         for start in reversed(range(0, self._digits, self._per_line)):
             digits = Text()
             for place in reversed(range(start, min(start + self._per_line, self._digits))):

@@ -7,6 +7,7 @@ from votebench.reporting import figures, findings, lifetimes, numbers
 from votebench.reporting.grid import Grid
 from votebench.reporting.parts import Figure, Table
 from votebench.result import Lifetime, Result
+from votebench.soaking.text import soak_lines
 from votebench.store import Stored
 from votebench.summary import earlier_devices, failure_lines, faults_text
 from votebench.text import printable
@@ -60,7 +61,9 @@ def _chapter(record: Stored, prefix: str, brief: bool) -> Chapter:
         title=title(grid),
         warnings=_warnings(record),
         findings=lifetimes.findings(grid) if lives else findings.findings(grid),
-        failure="\n".join(map(printable, failure_lines(failed[0]) if failed else [])),
+        failure="\n".join(
+            map(printable, failure_lines(failed[0]) + soak_lines(failed[:1]) if failed else [])
+        ),
         facts=[*_places(grid.results), *_effort(record)],
         command=printable(record.command),
         figures=lifetimes.figures(grid) if lives else figures.figures(grid, brief),
@@ -85,8 +88,9 @@ def _warnings(record: Stored) -> list[str]:
     results = record.results
     warnings = []
     if unexplained := sum(result.unexplained for result in results):
+        least = "at least " if results[0].kind == "soak" else ""
         warnings.append(
-            f"FAILED: the device differed from the reference model on {unexplained:,} vectors, "
+            f"FAILED: the device differed from the reference model on {least}{unexplained:,} vectors, "
             "so the figures below describe a faulty voter."
         )
     if unfinished := sum(not result.complete for result in results):
@@ -126,6 +130,17 @@ def _places(results: list[Any]) -> list[tuple[str, str]]:
     return [(name, printable(text)) for name, text in dict.fromkeys(rows)]
 
 
+def _checks(results: list[Any]) -> list[tuple[str, str]]:
+    if results[0].kind == "soak":
+        sound = [result for result in results if not result.unexplained]
+        lines = ["Vectors were made and counted where they were voted on.", *soak_lines(sound)]
+        return [("Soak" * (index == 0), printable(line)) for index, line in enumerate(lines)]
+    if all(result.device.get("target") in ("model", None) for result in results):
+        return [("Checks", "There was no device to compare with the reference model.")]
+    unexplained = sum(result.unexplained for result in results)
+    return [("Checks", f"All answers were compared with the reference model: {unexplained:,} differed.")]
+
+
 def _effort(record: Stored) -> list[tuple[str, str]]:
     results: list[Any] = list(record.results)
     first = results[0]
@@ -133,17 +148,8 @@ def _effort(record: Stored) -> list[tuple[str, str]]:
     amount = f"{sum(getattr(result, unit) for result in results):,} {unit}"
     points = f" over {len(results)} points" if len(results) > 1 else ""
     seconds = sum(result.seconds for result in results)
-    errors, unexplained = (
-        sum(getattr(each, key) for each in results) for key in ("voting_errors", "unexplained")
-    )
-    scope = "A soak counts on the device, so only samples" if first.kind == "soak" else "All answers"
-    rows = [
-        ("Size", f"{amount}{points} in {seconds:.1f} s, seed {first.campaign.seed}"),
-        ("Checks", f"{scope} were compared with the reference model: {unexplained:,} differed."),
-    ]
-    if all(result.device.get("target") == "model" for result in results):
-        rows[1] = ("Checks", "There was no device to compare with the reference model.")
-    if errors:
+    rows = [("Size", f"{amount}{points} in {seconds:.1f} s, seed {first.campaign.seed}"), *_checks(results)]
+    if errors := sum(result.voting_errors for result in results):
         rows.append(("Voting errors", f"{errors:,} answers differed from a fault-free voter's"))
     if retries := sum(result.link.get("retries", 0) for result in results):
         rows.append(("Link", f"{retries:,} frames were repeated, which changes no count"))

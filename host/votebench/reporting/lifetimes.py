@@ -66,8 +66,7 @@ def _survival(grid: Grid[Lifetime]) -> Iterator[Figure]:
 
 def _curve(result: Lifetime) -> list[Point]:
     curve = result.survival
-    exact = curve.predicted or [None] * len(curve.time)
-    columns = (curve.time, curve.measured, curve.low, curve.high, exact)
+    columns = [curve.time, curve.measured, curve.low, curve.high, *filter(None, [curve.predicted])]
     return [Point(*values) for values in zip(*columns, strict=True)]
 
 

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
-from typing import NamedTuple, ParamSpec
+from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib
 from matplotlib.artist import Artist
@@ -66,7 +66,9 @@ def as_svg(draw: Callable[P, Figure]) -> Callable[P, str]:
 
     @wraps(draw)
     def drawn(*args: P.args, **kwargs: P.kwargs) -> str:
-        defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+        defaults: dict[Any, Any] = {
+            key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
+        }
         text = io.StringIO()
         with matplotlib.rc_context(defaults | _STYLE):
             unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
