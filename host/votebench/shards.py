@@ -86,7 +86,7 @@ def open_threads(count: int) -> Iterator[Shards]:
 
 
 class _Worker:
-    """A process that takes tasks on its standard input and ends when that closes, as it does if the host dies.
+    """A process that takes tasks on its standard input and ends when that closes, as when the host dies.
 
     `multiprocessing` would run the user's script again in each worker, and can leave workers behind.
     """
@@ -212,7 +212,7 @@ def _cluster(address: str) -> Iterator[Shards]:
         if not isinstance(error, CancelledError) and client.status == "running":
             raise
         raise ToolError(
-            f"the scheduler at {address} dropped the work; check that it is up and that every node has votebench"
+            f"the scheduler at {address} dropped the work; check that it is up and has votebench installed"
         ) from None
     finally:
         client.close()

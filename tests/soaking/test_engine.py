@@ -5,8 +5,8 @@ import random
 import pytest
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
-from soaking.cases import KNOWN, oracle
 
+from soaking.cases import KNOWN, oracle
 from votebench.soaking import wire
 from votebench.soaking.recipe import Counted
 from votebench_gateware.architectures import architecture

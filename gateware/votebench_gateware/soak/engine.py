@@ -133,7 +133,7 @@ class SoakEngine(wiring.Component):
         return self.configured & whole & (self.width <= image.soak_width) & ~(first + last_inverse)[-1]
 
     def _results(self, m: Module, row: Row, totals: Memory, logs: list[Memory]) -> tuple[Value, Value]:
-        """The byte at `offset` of a finished soak's answer, a clock late, and whether that is past its end."""
+        """The byte at `offset` of a finished answer, a clock late, and whether it is past the end."""
         assert PLACES == soak.KEPT * soak.INDEX_BYTES == 2**5  # so bit 5 of the offset tells the two apart
         place, in_log, beyond = self._offset[:5], self._offset[5], self._offset[6]
         count, *indices = (memory.read_port() for memory in (totals, *logs))

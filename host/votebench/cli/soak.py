@@ -39,8 +39,9 @@ def command(
 ) -> int:
     """Let the device make, vote and count vectors by itself, to reach rare events.
 
-    With no options: 10,000,000 vectors through 2oo3 on the emulated board. --target model gives the same counts
-    far sooner. Faults other than random, voter upsets, voters with state, --input and --dut need `votebench run`.
+    With no options: 10,000,000 vectors through 2oo3 on the emulated board. --target model gives the same
+    counts far sooner. Faults other than random, voter upsets, voters with state, --input and --dut need
+    `votebench run`.
     """
     keeping: dict[str, Any] = {"out": out, "resume": resume, "jobs": jobs, "scheduler": scheduler}
     if replay is not None:

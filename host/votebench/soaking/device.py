@@ -47,7 +47,7 @@ def count(device: DeviceTarget, recipe: Recipe, start: int, vectors: int) -> Cou
 
 
 class Segment:
-    """A range within one epoch. Making one starts it on the configured device, and the host is free meanwhile."""
+    """A range within one epoch. Making one starts it on the configured device, and does not wait."""
 
     def __init__(self, device: DeviceTarget, recipe: Recipe, start: int, vectors: int) -> None:
         self._device, self._start, self._vectors = device, start, vectors

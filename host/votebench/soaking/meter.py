@@ -32,7 +32,12 @@ class SoakMeter:
         return self._counter.stats
 
     def count(self, so_far: Result) -> Generator[Tally, None, None]:
-        fresh = {"rates": in_effect(so_far.campaign), "wrong": [], "checked": [], "mismatch": None}
+        fresh: dict[str, Any] = {
+            "rates": in_effect(so_far.campaign),
+            "wrong": [],
+            "checked": [],
+            "mismatch": None,
+        }
         notes = so_far.details.get("soak", fresh)
         span = so_far.vectors, so_far.campaign.vectors or stopping.UNLIMITED
         unexplained = reported = so_far.unexplained

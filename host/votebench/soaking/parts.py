@@ -146,7 +146,8 @@ class Emulators:
     def parts(self, recipe: Recipe, span: Span) -> Generator[Part, None, None]:
         size = _task_size(recipe, span, self.shards.workers, _EMULATOR_WORDS, BLOCK)
         task = partial(_emulate, self.target, self.needs, recipe)
-        for parts, self.device, stats in self.shards.map(task, cut(span, size)):
+        for parts, device, stats in self.shards.map(task, cut(span, size)):
+            self.device = device
             self.stats = LinkStats(*map(sum, zip(astuple(self.stats), astuple(stats), strict=True)))
             yield from parts
 

@@ -38,7 +38,7 @@ def _rounded(result: Result) -> list[str]:
     pairs = [(key, getattr(campaign, key), used) for key, used in rates.items() if key != "rate"]
     pairs += [("rate", asked, used) for asked, used in zip(campaign.rates, rates["rate"], strict=True)]
     return [
-        f"{flag(key)} {asked} was rounded to {used:.12g}, a step of the generator; the prediction allows for it."
+        f"{flag(key)} {asked} was rounded to {used:.12g}; the prediction allows for that."
         for key, asked, used in pairs
         if not math.isclose(min(asked, 1 - asked), min(used, 1 - used), rel_tol=1e-3)
     ]
