@@ -6,10 +6,11 @@ import sys
 from votebench.cli.output import print_table
 
 from .chips import chips
+from .line_rate import line_rate
 from .memory import memory
 from .speed import model, sim
 
-GROUPS = {"sim": sim, "model": model, "memory": memory, "chips": chips}
+GROUPS = {"sim": sim, "model": model, "line": line_rate, "memory": memory, "chips": chips}
 
 
 def main() -> int:

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from amaranth import ClockDomain, Module
+from amaranth.lib.memory import Memory
 from amaranth.sim import Simulator
 
 from soaking.cases import KNOWN, oracle
@@ -12,8 +13,9 @@ from votebench.soaking.recipe import Counted
 from votebench_gateware.architectures import architecture
 from votebench_gateware.errors import InputError
 from votebench_gateware.image import Image
-from votebench_gateware.protocol.soak import BLOCK, State
+from votebench_gateware.protocol.soak import BLOCK, COUNTS, State
 from votebench_gateware.soak import SoakEngine
+from votebench_gateware.soak.counters import PLACES, Counters
 
 IDLE, RUNNING = bytes([State.IDLE]), bytes([State.RUNNING])
 
@@ -121,3 +123,26 @@ def test_what_cannot_be_acted_on_is_refused_and_leaves_the_engine_idle():
 def test_an_engine_that_cannot_be_built_says_why(name, lanes):
     with pytest.raises(InputError, match=r"keeps state|lanes"):
         SoakEngine(Image(soak_voters=(architecture(name),), soak_width=8, soak_lanes=lanes))
+
+
+def test_the_counters_carry_past_32_bits():
+    steps, clocks = [2**24, 0, 1, 2**24 - 1, 255, 65537], 300
+    top = Module()
+    copy = top.submodules.copy = Memory(shape=8, depth=PLACES, init=[0xFF] * PLACES)
+    counters = top.submodules.counters = Counters(2**24, copy.write_port())
+
+    async def bench(ctx):
+        ctx.set(counters.busy, 1)
+        ctx.set(counters.steps, steps)
+        await ctx.tick().repeat(clocks)
+        ctx.set(counters.busy, 0)
+        ctx.set(counters.steps, [0] * len(steps))
+        await ctx.tick().repeat(3 * PLACES + 1)
+        assert ctx.get(counters.done)
+        totals = COUNTS.unpack(bytes(ctx.get(copy.data[place]) for place in range(1, PLACES)))
+        assert list(totals.values()) == [step * clocks for step in steps]
+
+    simulator = Simulator(top)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
