@@ -37,18 +37,21 @@ def voter(
     A voter with state acts on a channel after `strikes` outvotes in a row, and seats it again after `readmit`
     matches in a row (0 is never). `registered` adds output registers; `latching` holds a stop until reset.
     """
-    return _build(arch, width, Options(strikes, readmit, registered, latching))
+    return build_core(arch, width, Options(strikes, readmit, registered, latching))
 
 
 def bench_voter(arch: str | Architecture, width: int) -> Core:
     """The same voter with the bench's inputs for upsets, a failing switch, `strikes` and `readmit`."""
-    return _build(arch, width, Options(bench=True))
+    return build_core(arch, width, Options(bench=True))
 
 
 def core_class(arch: Architecture) -> type[Core]:
     return CORES.get(arch.name) or CORES[arch.kind]
 
 
-def _build(arch: str | Architecture, width: int, options: Options) -> Core:
+def build_core(arch: str | Architecture, width: int, options: Options) -> Core:
     arch = architecture(arch) if isinstance(arch, str) else arch
+    # Checked first, because Amaranth warns of a component that is made and then not used.
+    arch.check_width(width)
+    options.check(arch)
     return core_class(arch)(arch, width, options)

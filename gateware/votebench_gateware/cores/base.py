@@ -103,8 +103,6 @@ class Core(wiring.Component):
     has_leader = True
 
     def __init__(self, arch: Architecture, width: int, options: Options) -> None:
-        arch.check_width(width)
-        options.check(arch)
         self.arch = arch
         self.width = width
         self.options = options

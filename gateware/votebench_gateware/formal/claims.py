@@ -75,7 +75,7 @@ class Counterexample:
         last = self.clocks[-1]
         wanted = {name.removeprefix(_EXPECTED): last[name] for name in last if name.startswith(_EXPECTED)}
         if wrong := [name for name in wanted if wanted[name] != last[name]]:
-            lines.append(f"It has {_listed(last, wrong)} where {_listed(wanted, wrong)} is right.")
+            lines.append(f"It has {_listed(last, wrong)}; the rule wants {_listed(wanted, wrong)}.")
         if "true_word" in last:
             lines.append(f"The true word is {last['true_word']:#x}.")
         return lines

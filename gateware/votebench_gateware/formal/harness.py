@@ -12,10 +12,10 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In
 
 from ..architectures import Kind
-from ..cores import Core, Options, core_class
+from ..cores import Core, Options, build_core
 from .claims import Case
 from .model import Model, stimulus_layout
-from .rules import Vote, transitive
+from .rules import Vote, can_stop, transitive
 
 #: Settings with which an exported core has streak counters; the default ones need none.
 _COUNTING = Options(strikes=3, readmit=2)
@@ -61,7 +61,7 @@ class Harness(Elaboratable):
         return Model(self._m, self._case, self.stimulus, options)
 
     def _core(self, options: Options, inputs: dict[str, Value]) -> Core:
-        core = core_class(self._case.arch)(self._case.arch, self._case.width, options)
+        core = build_core(self._case.arch, self._case.width, options)
         self._m.submodules += core
         for name, member in core.signature.members.items():
             if member.flow == In:
@@ -136,7 +136,7 @@ class Harness(Elaboratable):
             vote = Vote(model.vote.released, model.vote.word & ~lost)
         else:
             vote = Vote(model.vote.released & ~lost, Mux(lost, 0, model.vote.word))
-        if arch.kind is not Kind.BITWISE and arch.name != "1oo1":  # these two never stop
+        if can_stop(arch, core.width):
             self._claim("latch", core, (granted & lost) == 0, lost.any(), model.vote.word != 0)
         self._follows(core, model, vote)
         self._claim("state", core, core.stopped == lost, stopped=core.stopped, expected_stopped=lost)

@@ -64,6 +64,12 @@ def _divide(dividend: int, divisor: int) -> int:
     return dividend
 
 
+def can_stop(arch: Architecture, width: int) -> bool:
+    """Whether any input stops the voter. A one-bit word has two values, so an odd vote has a majority."""
+    odd_vote = arch.kind is Kind.SPARE or (arch.kind is Kind.MOON and arch.channels == 2 * arch.quorum - 1)
+    return arch.kind is not Kind.BITWISE and not (odd_vote and 1 in (width, arch.channels))
+
+
 class Tolerance(NamedTuple):
     """How many voting channels may be bad."""
 

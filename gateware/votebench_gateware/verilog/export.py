@@ -7,7 +7,7 @@ from dataclasses import asdict
 from amaranth.lib import wiring
 
 from ..architectures import Architecture
-from ..cores import Options, core_class
+from ..cores import Options, build_core, core_class
 from .names import check_module_name
 from .readable import LINE, readable_verilog
 
@@ -37,7 +37,7 @@ def export(
     """The file for one voter. A protected one describes its extra ports in a dictionary `port_notes`."""
     check_module_name(name)
     if protect == "none":
-        component = core_class(arch)(arch, width, options)
+        component = build_core(arch, width, options)
     else:
         from ..hardened import hardened_voter
 
