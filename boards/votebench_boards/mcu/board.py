@@ -85,7 +85,7 @@ class McuBoard(Board):
             raise InputError(f"{self.name} always soaks on one lane; leave out --soak-lanes")
         voters = tuple(dict.fromkeys(options.voters)) if options.voters else self.firmware.voters
         width = self.firmware.width if options.width is None else options.width
-        for voter in voters or STANDARD[:1]:
+        for voter in voters or ():
             voter.check_width(width)
         return replace(
             self.firmware, voters=voters, width=width, soak_width=min(width, self.firmware.soak_width)

@@ -11,6 +11,9 @@ from votebench_gateware.errors import InputError
 from votebench_gateware.protocol import messages, soak
 from votebench_gateware.protocol.layout import Layout
 
+#: The smallest frame still holds the handshake and the longest soak message.
+_LIMITS = {"frame_bytes": (80, 4096), "width": (1, MAX_WIDTH), "soak_width": (1, MAX_WIDTH)}
+
 
 @dataclass(frozen=True)
 class Firmware:
@@ -24,6 +27,13 @@ class Firmware:
     soak_width: int = MAX_WIDTH
     voters: tuple[Architecture, ...] | None = None
     """None is every voter, with any MooN and any size of CRC."""
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.window <= messages.MAX_WINDOW or self.window.bit_count() != 1:
+            raise InputError(f"a window cannot be {self.window}; use a power of two to {messages.MAX_WINDOW}")
+        for name, (least, most) in _LIMITS.items():
+            if not least <= getattr(self, name) <= most:
+                raise InputError(f"{name} {getattr(self, name)} is out of range; use {least} to {most}")
 
 
 def protocol_header() -> str:

@@ -6,7 +6,7 @@
 #include "bench.h"
 #include "bytes.h"
 
-_Static_assert(VB_WINDOW <= VB_MAX_WINDOW && (VB_WINDOW & (VB_WINDOW - 1)) == 0, "the window is a power of two");
+_Static_assert(VB_WINDOW <= VB_MAX_WINDOW && (VB_WINDOW & (VB_WINDOW - 1)) == 0, "window: a power of two");
 
 static struct {
     uint16_t size;

@@ -18,7 +18,7 @@ typedef struct {
 
 bool vb_frame_waiting(void);
 
-/* Describes the oldest waiting frame; false if its CRC is wrong. Either way it stays until vb_frame_release. */
+/* Describes the oldest waiting frame; false if its CRC is wrong. It stays until vb_frame_release. */
 bool vb_frame_open(vb_frame *frame);
 
 void vb_frame_release(void);

@@ -126,7 +126,8 @@ void vb_generator_make(vb_vector *vector)
 {
     const vb_config *config = &voter->config;
     const bool coded = config->kind == VB_CODED;
-    draw_word(vector->expected, errors[0], (uint8_t)(config->width - (coded ? config->check_bits : 0)), false);
+    const uint8_t data_bits = (uint8_t)(config->width - (coded ? config->check_bits : 0));
+    draw_word(vector->expected, errors[0], data_bits, false);
     if (coded)
         encode(vector->expected);
 

@@ -13,7 +13,7 @@ typedef struct {
     bool common, alarm;
 } vb_vector;
 
-/* Takes seed, epoch and thresholds from a whole SOAK_START payload. `voter` must stay as it is from now on. */
+/* Takes seed, epoch and thresholds from a whole SOAK_START payload. `voter` must stay as it is. */
 void vb_generator_load(const vb_voter *voter, const uint8_t *start);
 
 /* Seeds the streams for the block that begins at `index`, the lower half of a vector's number. */

@@ -3,8 +3,6 @@
 #include "bytes.h"
 #include "generator.h"
 
-_Static_assert(2 + VB_SOAK_COUNTS_SIZE + VB_SOAK_KEPT * VB_SOAK_INDEX_BYTES <= VB_PAYLOAD_BYTES, "a poll fits");
-
 static vb_voter *voter;
 static uint8_t state = VB_SOAK_STATE_IDLE;
 
@@ -17,6 +15,7 @@ static struct {
     uint8_t kept;
     uint8_t indices[VB_SOAK_KEPT][VB_SOAK_INDEX_BYTES];
 } tally;
+_Static_assert(1 + sizeof tally <= VB_PAYLOAD_BYTES, "the answer to a poll fits a frame");
 
 void vb_soak_stop(void)
 {

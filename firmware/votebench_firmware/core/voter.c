@@ -109,13 +109,16 @@ static void strike_out(vb_voter *voter, uint8_t channel, bool switch_fails)
     } else if (!voter->switch_spent) {
         voter->switch_spent = true;
         if (!switch_fails)
-            voter->seated ^= ONLY(channel) | ONLY(SPARE);
+            voter->seated = (channel_set)(FIRST(4) ^ ONLY(channel));
     }
 }
 
 static void readmit(vb_voter *voter, uint8_t channel)
 {
-    voter->seated = voter->config.kind == VB_SPARE ? FIRST(3) : voter->seated | ONLY(channel);
+    if (voter->config.kind == VB_SPARE)
+        voter->seated = FIRST(3);
+    else
+        voter->seated |= ONLY(channel);
 }
 
 /* Moves the streaks on after a release. The spare has none: it is seated only once the switch is spent. */
@@ -146,7 +149,8 @@ static void majority(const uint8_t *channels, uint8_t size, uint8_t *word)
 }
 
 /* 2oo3 takes its word from no single channel, so that no single upset can stop it or mislead it. */
-static vb_verdict two_of_three(const uint8_t *channels, uint8_t size, const channel_set *agrees, uint8_t *word)
+static vb_verdict two_of_three(const uint8_t *channels, uint8_t size, const channel_set *agrees,
+                               uint8_t *word)
 {
     channel_set alone = 0;
     for (uint8_t i = 0; i < 3; i++)
@@ -158,7 +162,8 @@ static vb_verdict two_of_three(const uint8_t *channels, uint8_t size, const chan
     return release(alone);
 }
 
-static vb_verdict vote_words(vb_voter *voter, const uint8_t *channels, const vb_signals *signals, uint8_t *word)
+static vb_verdict vote_words(vb_voter *voter, const uint8_t *channels, const vb_signals *signals,
+                             uint8_t *word)
 {
     const vb_config *config = &voter->config;
     channel_set agrees[VB_MAX_CHANNELS];
@@ -226,7 +231,8 @@ static bool divides_from_the_bottom(const vb_config *config, const uint8_t *word
     return rest == 0;
 }
 
-static vb_verdict check_one(const vb_voter *voter, const uint8_t *channel, const vb_signals *signals, uint8_t *word)
+static vb_verdict check_one(const vb_voter *voter, const uint8_t *channel, const vb_signals *signals,
+                            uint8_t *word)
 {
     const uint8_t size = voter->word_bytes;
     bool accepted = !signals->alarm;
@@ -260,7 +266,9 @@ static vb_verdict decide(vb_voter *voter, const uint8_t *channels, const vb_sign
 vb_verdict vb_vote(vb_voter *voter, const void *channels, const vb_signals *signals, void *word)
 {
     static const vb_signals quiet = {false, false, 0};
-    const vb_verdict verdict = voter->latched ? STOP : decide(voter, channels, signals ? signals : &quiet, word);
+    if (!signals)
+        signals = &quiet;
+    const vb_verdict verdict = voter->latched ? STOP : decide(voter, channels, signals, word);
     if (!verdict.released) {
         voter->latched = voter->config.latching;
         clear(word, voter->word_bytes);

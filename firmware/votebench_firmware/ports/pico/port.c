@@ -101,7 +101,7 @@ void port_init(void)
     UART_IBRD = VB_BAUD_DIVISOR / 64;
     UART_FBRD = VB_BAUD_DIVISOR % 64;
     UART_LCR_H = LCR_8_BITS | LCR_FEN;     /* this write also latches the divisor */
-    UART_IMSC = IMSC_RX | IMSC_RX_TIMEOUT; /* the timeout delivers a frame's tail from a FIFO under half full */
+    UART_IMSC = IMSC_RX | IMSC_RX_TIMEOUT; /* the timeout delivers the tail of a frame */
     UART_CR = CR_UARTEN | CR_TXE | CR_RXE;
 
     PAD(RX_PIN) = PAD_IE | PAD_PUE | PAD_SCHMITT; /* an open input reads as an idle line, not as a break */

@@ -23,7 +23,7 @@ int main(void)
     UCSR0A = _BV(U2X0);
     UCSR0C = _BV(UCSZ01) | _BV(UCSZ00);
     UCSR0B = _BV(RXCIE0) | _BV(RXEN0) | _BV(TXEN0);
-    (void)UDR0; /* drops a byte left by the boot loader; QEMU also waits for this read before it delivers any */
+    (void)UDR0; /* drops a stale byte; QEMU also waits for this read before it delivers any */
     DDRB = _BV(DDB5);
     sei();
     /* It never sleeps: QEMU 7.2 does not get past a SLEEP instruction, and the board saves little by it. */
