@@ -11,6 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from elftools.elf.elffile import ELFFile
+from elftools.elf.sections import SymbolTableSection
 
 from votebench.campaign import Campaign
 from votebench.checker import Checker
@@ -121,7 +122,9 @@ def read_symbols(elf: Path) -> Symbols:
     with elf.open("rb") as file:
         program = ELFFile(file)
         text = program.get_section_index(".text")
-        found = [(each.name, each.entry) for each in program.get_section_by_name(".symtab").iter_symbols()]
+        table = program.get_section_by_name(".symtab")
+        assert isinstance(table, SymbolTableSection)
+        found = [(each.name, each.entry) for each in table.iter_symbols()]
     return {
         name: range(entry.st_value & ~1, (entry.st_value & ~1) + entry.st_size)
         for name, entry in found

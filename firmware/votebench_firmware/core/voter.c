@@ -148,7 +148,7 @@ static void majority(const uint8_t *channels, uint8_t size, uint8_t *word)
         word[i] = (uint8_t)((a[i] & b[i]) | (c[i] & (a[i] | b[i])));
 }
 
-/* 2oo3 takes its word from no single channel, so that no single upset can stop it or mislead it. */
+/* 2oo3 has no leader: while two channels are right, their bits are the majority whatever the upsets. */
 static vb_verdict two_of_three(const uint8_t *channels, uint8_t size, const channel_set *agrees,
                                uint8_t *word)
 {
