@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, STDOUT, Popen
 from tempfile import TemporaryDirectory
 
 from votebench_gateware.errors import ToolError
@@ -134,21 +135,39 @@ def _flatten(batch: Batch) -> str:
 
 
 def _solve(design: str, mode: str) -> _Outcome:
+    with TemporaryDirectory(prefix="votebench-") as scratch:
+        folder = Path(scratch)
+        (folder / "design.il").write_text(design)
+        (folder / "job.sby").write_text(_JOB.format(mode=mode, depth=_DEPTHS[mode]))
+        output = _run_sby(folder)
+        status = re.search(r"DONE \((PASS|FAIL|UNKNOWN),", output)
+        if status is None:
+            raise ToolError(f"sby failed: {first_error(output)}")
+        trace = folder / "job" / "engine_0" / "trace.smtc"
+        return _Outcome(status[1], trace.read_text() if trace.exists() else "")
+
+
+def _run_sby(folder: Path) -> str:
+    """Unlike `Tool.run`, this gives an interrupted sby time to end its solvers, which ignore Ctrl-C."""
     env = {
         "YOSYS": shlex.quote(str(YOSYS.require())),
         "SMTBMC": shlex.quote(str(SMTBMC.require())),
         "PATH": os.pathsep.join([str(YICES.require().parent), os.environ.get("PATH", os.defpath)]),
     }
-    with TemporaryDirectory(prefix="votebench-") as scratch:
-        folder = Path(scratch)
-        (folder / "design.il").write_text(design)
-        (folder / "job.sby").write_text(_JOB.format(mode=mode, depth=_DEPTHS[mode]))
-        done = SBY.run(["job.sby"], folder, env, check=False)
-        status = re.search(r"DONE \((PASS|FAIL|UNKNOWN),", done.stdout)
-        if status is None:
-            raise ToolError(f"sby failed: {first_error(done.stdout)}")
-        trace = folder / "job" / "engine_0" / "trace.smtc"
-        return _Outcome(status[1], trace.read_text() if trace.exists() else "")
+    with Popen(
+        [SBY.require(), "job.sby"],
+        cwd=folder,
+        env=os.environ | env,
+        stdin=DEVNULL,
+        stdout=PIPE,
+        stderr=STDOUT,
+    ) as sby:
+        try:
+            return sby.communicate()[0].decode(errors="replace")
+        except KeyboardInterrupt:
+            sby.terminate()
+            sby.communicate()
+            raise
 
 
 def _steps(trace: str, index: int) -> list[Step]:

@@ -4,6 +4,9 @@ import subprocess
 import sys
 
 import pytest
+from amaranth import Fragment
+from amaranth.back import rtlil
+from amaranth_boards.icestick import ICEStickPlatform
 
 from cores import rack
 from cores.slots import SLOTS
@@ -74,6 +77,17 @@ def test_plain_synthesis_fits_99_luts_and_keeps_both_checkers(cli, need, tmp_pat
     assert re.search(r"\b2 +voter_check\b", (tmp_path / "coded.txt").read_text())
 
 
+def test_a_platform_build_keeps_both_checkers(need, tmp_path):
+    need(YOSYS)
+    platform = ICEStickPlatform()
+    core = voter(architecture("coded", 1), 12)
+    fragment = Fragment.get(core, platform)
+    (tmp_path / "top.il").write_text(rtlil.convert(fragment, ports=[core.ch0, core.released]))
+    (tmp_path / "extra.v").write_text("".join(platform.extra_files.values()))
+    script = "read_verilog extra.v; read_rtlil top.il; prep -flatten -top top; select -count t:$reduce_xor"
+    assert "\n2 objects" in YOSYS.run(["-p", script], tmp_path).stdout
+
+
 def test_the_readable_form_equals_yosys_own(need, tmp_path):
     need(YOSYS)
 
@@ -114,8 +128,8 @@ def test_a_file_is_replaced_only_by_force(cli, tmp_path):
         (["--top", "a; b"], "cannot name a module"),
         (["--top", "checker"], "keyword"),
         (["--top", "word"], "is a signal"),
-        (["-o", "."], "is a folder"),
-        (["-o", "no/such/voter.v"], "no folder"),
+        (["-o", "."], "a file name"),
+        (["-o", "no/such/voter.v"], "a folder that exists"),
     ],
 )
 def test_bad_options_get_one_line(cli, args, cause):

@@ -70,6 +70,19 @@ def test_a_fault_that_takes_several_clocks_is_found_from_power_on(solver, cli, m
     assert not example["clocks"][0]["released"]
 
 
+class TimeBomb(words.MOutOfN):
+    def latch(self, m, decision):
+        age = Signal(5)
+        m.d.sync += age.eq(age + 1)
+        return Decision(*(gated(~age.all(), value) for value in decision))
+
+
+def test_a_fault_too_deep_to_show_is_still_no_proof(solver, monkeypatch):
+    monkeypatch.setitem(cores.CORES, "1oo1", TimeBomb)
+    [proof] = prove([Case(architecture("1oo1"), 1)])
+    assert proof.failure[0].startswith("Induction fails") and proof.counterexample is None
+
+
 def test_a_vacuous_claim_is_not_a_proof(solver, monkeypatch):
     monkeypatch.setattr(rules, "tolerance", lambda arch: rules.Tolerance(-1, 0))
     [proof] = prove([Case(architecture("1oo1"), 1)])

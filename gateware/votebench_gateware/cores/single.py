@@ -1,10 +1,11 @@
 """Voters with one channel and a check on it."""
 
-from amaranth import Cat, Const, Module, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..architectures import POLYNOMIALS
+from .apart import feed
 from .base import Core, Decision
 from .logic import all_of, named
 
@@ -50,8 +51,12 @@ class Checker(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        code = self.code
+        if self.keep_hierarchy and platform is not None:
+            code = Signal.like(self.code)
+            feed(m, platform, code, self.code)
         remainder = Cat(
-            named(m, f"remainder_{bit}", (self.code & Const(mask, len(self.code))).xor())
+            named(m, f"remainder_{bit}", (code & Const(mask, len(code))).xor())
             for bit, mask in enumerate(self._masks)
         )
         m.d.comb += self.accepted.eq(~remainder.any())

@@ -10,7 +10,8 @@ from typing import Annotated
 import typer
 
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS, architecture
-from votebench_gateware.errors import InputError
+
+from .images import check_output
 
 log = logging.getLogger("votebench")
 
@@ -39,8 +40,7 @@ def command(
     """Write one voter core as stand-alone Verilog."""
     chosen = architecture(arch, check_bits)
     chosen.check_width(width)
-    if output is not None:
-        _check_output(output, force)
+    check_output(output, force)
 
     from votebench_gateware.cores import Options
     from votebench_gateware.verilog.export import export
@@ -56,12 +56,3 @@ def command(
     else:
         output.write_text(text, encoding="ascii")
         print(f"Wrote {output}: module {top}, {chosen.name}, {width} bits")
-
-
-def _check_output(path: Path, force: bool) -> None:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; give -o a file name, such as {path / 'voter.v'}")
-    if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}; create it or change -o")
-    if path.is_file() and not force:
-        raise InputError(f"{path} exists; add --force to replace it")
