@@ -26,13 +26,10 @@ def clocks_per_bit(clock_hz: int, baud: int) -> Fraction:
 class BitTimer(wiring.Component):
     """While `run` is high, `tick` pulses once a bit, the first time after `first` of a bit."""
 
-    run: In(1)
-    tick: Out(1)
-
     def __init__(self, clock_hz: int, baud: int, first: float) -> None:
         self._clocks = clocks_per_bit(clock_hz, baud)
         self._first = first
-        super().__init__()
+        super().__init__({"run": In(1), "tick": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -55,13 +52,10 @@ class Receiver(wiring.Component):
     A byte with no stop bit is dropped, and so is one that arrives before the last was taken.
     """
 
-    rx: In(1, init=1)
-    o: Out(BYTES)
-
     def __init__(self, clock_hz: int, baud: int) -> None:
         # The start bit is seen half a clock late on average.
         self._timer = BitTimer(clock_hz, baud, first=0.5 - 0.25 * baud / clock_hz)
-        super().__init__()
+        super().__init__({"rx": In(1, init=1), "o": Out(BYTES)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -91,12 +85,9 @@ class Receiver(wiring.Component):
 class Transmitter(wiring.Component):
     """Sends the bytes on `i` back to back. The start bit appears on `tx` one clock after a byte is taken."""
 
-    i: In(BYTES)
-    tx: Out(1, init=1)
-
     def __init__(self, clock_hz: int, baud: int) -> None:
         self._timer = BitTimer(clock_hz, baud, first=1)
-        super().__init__()
+        super().__init__({"i": In(BYTES), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

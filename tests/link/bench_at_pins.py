@@ -5,8 +5,8 @@ import random
 
 import cocotb
 from cocotb.triggers import FallingEdge, Timer
-from link.cocotb_frames import VOTE, check_session, session
 
+from link.cocotb_frames import VOTE, check_session, session
 from votebench.link.frames import Decoder, Frame, encode
 from votebench_boards.emulator.bridge import Pins
 

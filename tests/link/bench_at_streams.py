@@ -5,8 +5,8 @@ import random
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
-from link.cocotb_frames import check_session, session
 
+from link.cocotb_frames import check_session, session
 from votebench.link.frames import Decoder
 
 

@@ -1,6 +1,5 @@
 import pytest
 
-
 from votebench.targets import Needs
 from votebench.targets.emulated import image_for
 from votebench_boards.emulator.board import emulate

@@ -7,10 +7,10 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 import pytest
 import serial
-from link.proxy import After, Damage, cable, fake_device, proxy
 from serial.rfc2217 import PortManager
 
 import votebench
+from link.proxy import After, Damage, cable, fake_device, proxy
 from votebench.link.frames import encode
 from votebench.link.pipe import SerialPipe
 from votebench.link.transport import Patience

@@ -9,8 +9,8 @@ from contextlib import closing, contextmanager
 
 import psutil
 import pytest
-from link.conformance import Wire
 
+from link.conformance import Wire
 from votebench.link.frames import encode
 from votebench.link.pipe import SerialPipe
 from votebench.targets.port import open_device

@@ -8,8 +8,8 @@ from contextlib import closing
 
 import pytest
 import serial
-from link.proxy import cable, fake_device
 
+from link.proxy import cable, fake_device
 from votebench.link.frames import Decoder, encode
 from votebench.link.pipe import SerialPipe
 from votebench.targets import Setup

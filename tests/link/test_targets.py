@@ -13,6 +13,7 @@ from votebench.targets import Needs, Setup, open_target
 from votebench.targets.emulated import image_for, open_cocotb, open_sim
 from votebench.targets.model import ModelTarget
 from votebench.vectors import Vectors
+from votebench_boards.emulator.compiled import WAVE_CLOCKS
 from votebench_gateware.architectures import STANDARD, architecture
 from votebench_gateware.errors import InputError, ToolError
 from votebench_gateware.image import Image
@@ -93,6 +94,14 @@ def test_waves_show_the_vote(image, tmp_path, opener):
     text = waves.read_text()
     code = next(line.split()[3] for line in text.splitlines() if line.endswith(" word [15:0] $end"))
     assert f"b{0xBEEF:b} {code}\n" in text
+
+
+def test_a_waveform_ends_though_the_run_goes_on(image, tmp_path):
+    arch = architecture("2v2")
+    with open_sim(Image((arch,), 16, window=2, frame_bytes=64), tmp_path / "long.vcd") as target:
+        assert_like_the_model(target, arch, 16, WAVE_CLOCKS // 4)
+    with (tmp_path / "long.vcd").open() as lines:
+        assert sum(line.startswith("#") for line in lines) == 2 * WAVE_CLOCKS
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from link.conformance import mangled
 
+from link.conformance import mangled
 from votebench.link import transport
 from votebench.link.frames import Decoder, Frame, encode
 from votebench.link.transport import Patience, Transport

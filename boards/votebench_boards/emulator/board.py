@@ -1,6 +1,7 @@
 """Starts an emulated board for an image."""
 
 import logging
+import os
 import pickle
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -32,6 +33,8 @@ def check_waves(waves: Path | None) -> None:
         raise InputError(f"waveforms are written as VCD; name the file {waves.stem}.vcd, not {waves.name}")
     if not waves.parent.is_dir():
         raise InputError(f"there is no folder {waves.parent} for the waveform; create it first")
+    if waves.is_dir() or not os.access(waves if waves.exists() else waves.parent, os.W_OK):
+        raise InputError(f"cannot write {waves}; name a file in a folder of your own")
 
 
 def compile_model(
@@ -43,7 +46,7 @@ def compile_model(
     waves: bool = False,
 ) -> Path:
     """The library for `CompiledModel`; harness.cpp lists the ports and `defines`."""
-    flags = ["-shared", *(f"-D{define}" for define in defines)]
+    flags = ["-shared", "-fno-semantic-interposition", *(f"-D{define}" for define in defines)]
     harness = Path(__file__).with_name("harness.cpp")
     return verilate(sources, top, harness, options=options, flags=flags, waves=waves)
 

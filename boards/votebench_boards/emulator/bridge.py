@@ -18,7 +18,7 @@ _BYTES_PER_STEP = 8
 
 
 class Pins:
-    """Clocks a `Rig` around a `UartBench`, and owns the `source` and `sink` at its pins, which run at `baud`."""
+    """Clocks a bench, and owns the `source` and `sink` at its UART pins, which run at `baud`."""
 
     def __init__(self, dut: Any, baud: float) -> None:
         self.source = UartSource(dut.rx, baud=baud)

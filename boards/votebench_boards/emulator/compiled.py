@@ -24,7 +24,7 @@ class CompiledModel:
         self._library.bench_step.restype = ctypes.c_size_t
         self._library.bench_busy.restype = ctypes.c_bool
         if not self._library.bench_open(os.fsencode(waves), 10**12 // CLOCK_HZ, WAVE_CLOCKS):
-            raise OSError(f"cannot write {waves}")
+            sys.exit(f"cannot write {waves}")
 
     @property
     def busy(self) -> bool:

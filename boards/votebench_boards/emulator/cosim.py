@@ -18,14 +18,17 @@ from cocotb_tools import config
 from votebench_gateware.errors import CheckError, ToolError
 from votebench_gateware.image import Image
 
-from ..cache import cached
+from ..cache import cached, digest
 from ..tools import ICARUS, first_error
 from .board import Emulator, check_waves
+from .compiled import CLOCK_HZ, WAVE_CLOCKS
 from .design import BRIDGE_BAUD, TOP, bench_sources
 from .process import child_environment, launch
 from .verilator import compiler, verilate
 
 SIMULATORS = ("verilator", "icarus")
+#: A byte at the pins takes a hundred clocks, so these waveforms get ten times as many as others.
+_WAVE_PS = 10 * WAVE_CLOCKS * 10**12 // CLOCK_HZ
 
 
 def run_cocotb(
@@ -111,12 +114,16 @@ def _command(sources: Mapping[str, str], top: str, simulator: str, waves: Path |
         return [str(vvp), "-m", config.lib_entry("vpi", "icarus"), str(_icarus(sources, top)), "-none"]
     # Only the top module is made visible, which lets Verilator optimise the rest.
     visible = {"visible.vlt": f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n'}
+    main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
+    # cocotb's digest is there for the cache, which sees the flags but not the files that they lead to.
+    compiling = [f"-I{main.parent}", f"-DWAVE_PS={_WAVE_PS}", f"-DCOCOTB=0x{digest([main.read_bytes()])}"]
+    linking = [f"-Wl,-rpath,{config.libs_dir}", f"-L{config.libs_dir}", "-lcocotbvpi_verilator", "-rdynamic"]
     program = verilate(
         visible | dict(sources),
         top,
-        config.share_dir / "lib" / "verilator" / "verilator.cpp",
+        Path(__file__).with_name("cocotb_main.cpp"),
         options=["--vpi"],
-        flags=[f"-Wl,-rpath,{config.libs_dir}", f"-L{config.libs_dir}", "-lcocotbvpi_verilator", "-rdynamic"],
+        flags=[*compiling, *linking],
         parts=["verilated_vpi", "verilated_dpi"],
         waves=waves is not None,
     )

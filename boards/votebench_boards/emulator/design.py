@@ -1,6 +1,7 @@
 """The Verilog of an emulated bench, cached so that a warm start does not load Amaranth."""
 
 import logging
+import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib.util import find_spec
@@ -75,4 +76,5 @@ def _verilog(image: Image, board: str, baud: int | None) -> str:
 
     options = bench_options(image, board, design_id(image, board))
     bench = UartBench(image, baud=baud, **options) if baud else Bench(image, **options)
-    return to_verilog(Rig(bench), TOP)
+    # A leading underscore keeps Amaranth's unnamed wires out of Verilator's waveforms.
+    return re.sub(r"\\\$(\d+) ", r"_t\1 ", to_verilog(Rig(bench), TOP))

@@ -14,6 +14,10 @@
 
 double sc_time_stamp() { return 0; }
 
+// The heart of Vtop::eval(), without the locks and queues of threaded models, which take a fifth of the time.
+// It is not part of Verilator's interface, so it is weak: null in a release that lacks it.
+__attribute__((weak)) void Vtop___024root___eval(Vtop___024root*);
+
 namespace {
 
 constexpr int CLOCKS_PER_STEP = 2048;
@@ -31,9 +35,11 @@ uint64_t edges, edge_limit, edge_ps;
 #endif
 
 void settle() {
-    top->eval();
 #if VM_TRACE
-    if (waves.isOpen() && edges < edge_limit) waves.dump(edge_ps * edges++);
+    top->eval();
+    if (edges < edge_limit) waves.dump(edge_ps * edges++);
+#else
+    Vtop___024root___eval ? Vtop___024root___eval(top->rootp) : top->eval();
 #endif
 }
 
@@ -127,6 +133,7 @@ bool bench_open(const char* path, uint64_t clock_ps, uint64_t clocks) {
     edge_limit = 2 * clocks;
     if (!waves.isOpen()) return false;
 #endif
+    top->eval();  // sets the initial values
     begin();
     return true;
 }

@@ -14,13 +14,13 @@ _PREFIX = "port: "
 
 
 def python_module(name: str, *args: object) -> list[str]:
-    """The command that runs a module of this installation, whatever lies in the current folder."""
+    """The command that runs a module, without adding the current folder to Python's path."""
     return [sys.executable, "-P", "-m", name, *map(str, args)]
 
 
 def child_environment(extra: Mapping[str, str]) -> dict[str, str]:
     """An environment in which another Python finds the modules that this one does."""
-    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), **extra}
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), **extra}
 
 
 @contextmanager

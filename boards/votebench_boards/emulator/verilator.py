@@ -8,7 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from os import environ
@@ -22,8 +22,6 @@ from ..tools import CXX, Tool, first_error
 _CLANG = Tool("clang++", debian="clang")
 _FLAGS = ("-std=c++17", "-w", "-fPIC", "-pthread", "-DVM_SC=0", "-DVM_COVERAGE=0", "-DVM_TIMING=0")
 _CORE = ("verilated", "verilated_threads")
-#: The parts that run on every clock; optimising the rest would only prolong the first start.
-_HOT = ("verilated", "verilated_vpi")
 
 
 def compiler() -> Tool:
@@ -45,10 +43,13 @@ def versions() -> list[str]:
 
 
 def runtime(part: str) -> Path:
-    """One object of Verilator's run-time library, compiled once for all models."""
+    """One object of Verilator's run-time library, compiled once for all models.
+
+    Only cocotb's part runs on every clock; optimising the rest would prolong the first start for nothing.
+    """
 
     def build(folder: Path) -> None:
-        level = "-O1" if part in _HOT else "-O0"
+        level = "-O1" if part == "verilated_vpi" else "-O0"
         _compile(folder, level, "-c", str(verilator_root() / "include" / f"{part}.cpp"), "-o", "part.o")
 
     return cached("verilated", [part, *versions()], build) / "part.o"
@@ -86,15 +87,31 @@ def verilate(
         with ThreadPoolExecutor(1) as background:
             objects = background.map(runtime, parts)
             _translate(work, sources, top, options)
+            (work / "all.cc").write_text(_unity(sorted(path.name for path in work.glob("*.cpp"))))
             shutil.copy(harness, work / "harness.cpp")
-            files = sorted(path.name for path in work.glob("*.cpp"))
-            (work / "all.cc").write_text("".join(f'#include "{name}"\n' for name in files))
             _compile(work, "-O1", "-c", "all.cc", *flags)
             _compile(work, "all.o", *map(str, objects), "-o", f"../{product}", *flags)
         shutil.rmtree(work)
 
-    key = [*_flatten(sources), top, harness.read_bytes(), *options, *flags, *parts, *versions()]
+    key: list[str | bytes] = [
+        *sources,
+        *sources.values(),
+        top,
+        harness.read_bytes(),
+        *options,
+        *flags,
+        *parts,
+        *versions(),
+    ]
     return cached("verilator", key, build) / product
+
+
+def _unity(files: list[str]) -> str:
+    """One source that reads the headers once, with Verilator's start-up code last and not optimised."""
+    slow = [name for name in files if name.endswith("Slow.cpp")]
+    fast = ["harness.cpp", *(name for name in files if name not in slow)]
+    first, last = ("".join(f'#include "{name}"\n' for name in names) for names in (fast, slow))
+    return f'{first}#pragma GCC optimize("O0")\n{last}'
 
 
 def _translate(work: Path, sources: Mapping[str, str], top: str, options: Sequence[str]) -> None:
@@ -125,7 +142,3 @@ def _without_zero_fills(verilog: str) -> str:
 def _compile(folder: Path, *args: str) -> None:
     include = verilator_root() / "include"
     compiler().run([*_FLAGS, "-I.", f"-I{include}", f"-I{include / 'vltstd'}", *args], folder)
-
-
-def _flatten(sources: Mapping[str, str]) -> Iterable[str]:
-    return (text for item in sources.items() for text in item)

@@ -69,7 +69,7 @@ class Bank(wiring.Component):
 
     def _word(self, m: Module, cores: list[wiring.Component]) -> Value:
         """Voters that release one channel's word name it, and share one multiplexer; it is their bulk."""
-        leaders = [getattr(core, "leads", None) for core in cores]
+        leaders = [None if self._image.dut else core.leads for core in cores]
         leader = Signal(len(self.channels))
         m.d.comb += leader.eq(self._choose(leaders))
         own = self._choose(

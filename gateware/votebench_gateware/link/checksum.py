@@ -16,11 +16,8 @@ class Checksum(wiring.Component):
     cheap to simulate.
     """
 
-    byte: In(8)
-    valid: In(1)
-    clear: In(1)
-    value: Out(32)
-    intact: Out(1)
+    def __init__(self) -> None:
+        super().__init__({"byte": In(8), "valid": In(1), "clear": In(1), "value": Out(32), "intact": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

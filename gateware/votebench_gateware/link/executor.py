@@ -29,6 +29,7 @@ class Executor(wiring.Component):
         m.submodules.hello = hello = Hello(self._description)
         m.submodules.configure = configure = Configure(self._image)
         m.submodules.vote = vote = Vote(self._image)
+        handlers: dict[tuple[Command, ...], wiring.Component]
         handlers = {(Command.HELLO,): hello, (Command.CONFIGURE,): configure, (Command.VOTE,): vote}
         m.d.comb += [
             configure.forget.eq(hello.request.valid),

@@ -87,8 +87,8 @@ class Deframer(wiring.Component):
 class Framer(wiring.Component):
     """Adds flags, escapes and the CRC to the messages on `i`. A byte per clock, with no latency."""
 
-    i: In(TOKENS)
-    o: Out(BYTES)
+    def __init__(self) -> None:
+        super().__init__({"i": In(TOKENS), "o": Out(BYTES)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

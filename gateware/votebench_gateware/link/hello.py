@@ -4,8 +4,19 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 
+from ..errors import InputError
 from ..image import Image
-from ..protocol.messages import GREETING, INFO, MAGIC, NONCE_BYTES, VERSION, VOTER, Feature, payload_limit
+from ..protocol.messages import (
+    GREETING,
+    INFO,
+    MAGIC,
+    MAX_WINDOW,
+    NONCE_BYTES,
+    VERSION,
+    VOTER,
+    Feature,
+    payload_limit,
+)
 from .tokens import HANDLER
 
 
@@ -26,7 +37,12 @@ def describe(image: Image, *, board: str, build_id: str, clock_hz: int, soak_clo
         voters=len(image.voters),
     )
     voters = (VOTER.pack(kind=a.kind, parameter=a.parameter, soak=a in soaking) for a in image.voters)
-    return GREETING.pack(nonce=0, magic=MAGIC, version=VERSION) + info + b"".join(voters)
+    answer = GREETING.pack(nonce=0, magic=MAGIC, version=VERSION) + info + b"".join(voters)
+    if image.window.bit_count() != 1 or image.window > MAX_WINDOW:
+        raise InputError(f"an image cannot have a window of {image.window}; use 1, 2, 4, ... {MAX_WINDOW}")
+    if image.frame_bytes.bit_count() != 1 or len(answer) > payload_limit(image.frame_bytes):
+        raise InputError(f"frames of {image.frame_bytes} bytes do not suit this image; use 256, or 512")
+    return answer
 
 
 class Hello(wiring.Component):

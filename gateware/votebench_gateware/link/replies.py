@@ -1,6 +1,6 @@
 """Keeps the last `window` replies, and sends the ones asked for."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, fifo, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
@@ -43,7 +43,7 @@ class Replies(wiring.Component):
         self._send(m)
         return m
 
-    def _slot(self, ticket: data.View) -> Signal:
+    def _slot(self, ticket: data.View) -> Value:
         return ticket.sequence[: exact_log2(self._window)]
 
     def _keep(self, m: Module) -> None:

@@ -1,6 +1,6 @@
 """Exactly-once delivery: decides for each frame whether it is executed, and how it is answered."""
 
-from amaranth import Module, Signal
+from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
@@ -69,5 +69,5 @@ class Sequencer(wiring.Component):
                     m.next = "Type"
         return m
 
-    def _is_reply(self) -> Signal:
+    def _is_reply(self) -> Value:
         return (self.command & Reply.DONE).any()

@@ -18,7 +18,7 @@ ANSWER = wiring.Signature({"byte": Out(8), "valid": Out(1), "refused": Out(1)})
 HANDLER = {"request": In(TOKENS), "answer": Out(ANSWER)}
 
 
-class Status(enum.Enum, shape=2):
+class Status(enum.Enum, shape=2):  # type: ignore[call-arg]
     """Which reply a frame gets."""
 
     KEPT = 0

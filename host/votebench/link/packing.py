@@ -32,7 +32,8 @@ class Packing:
         rows = np.frombuffer(data, np.uint8).reshape(-1, self.answer_bytes)
         words = np.zeros((len(rows), self._limbs), "<u8")
         _copy_columns(words.view(np.uint8)[:, : self._word_bytes], rows[:, 1:])
-        return Answers(rows[:, 0] >= RELEASED, words.astype(np.uint64, copy=False), rows[:, 0] & RELEASED - 1)
+        dissent = rows[:, 0] & np.uint8(RELEASED - 1)
+        return Answers(rows[:, 0] >= RELEASED, words.astype(np.uint64, copy=False), dissent)
 
 
 def _copy_columns(target: np.ndarray, source: np.ndarray) -> None:

@@ -164,8 +164,8 @@ class Transport:
     def _why_stalled(self, seconds: float, noisy: bool) -> str:
         if noisy:
             return (
-                f"no frame has got through {self._pipe.name} for {seconds:.0f} s; check the cable, close other "
-                "programs that use the port, or build for a lower baud rate"
+                f"no frame has got through {self._pipe.name} for {seconds:.0f} s; check the cable, "
+                "close other programs that use the port, or build for a lower baud rate"
             )
         return (
             f"the device on {self._pipe.name} has been silent for {seconds:.0f} s; check its power and cable"

@@ -20,7 +20,7 @@ def open_target(
     if name in ("sim", "cocotb"):
         from .emulated import image_for, open_cocotb, open_sim
 
-        return (open_sim if name == "sim" else open_cocotb)(image_for(needs), waves)
+        return (open_sim if name == "sim" else open_cocotb)(image_for(needs, name), waves)
     if waves is not None:
         raise InputError(
             f"{name} has no waveforms; use --target sim or cocotb, or `votebench emulate --waves`"

@@ -2,32 +2,38 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from votebench.link.pipe import SerialPipe
 from votebench_boards.emulator.board import emulate
+from votebench_boards.emulator.verilator import compiler
 from votebench_gateware.architectures import MAX_WIDTH, STANDARD
 from votebench_gateware.image import Image
+from votebench_gateware.protocol.soak import limbs32
 
 from .base import Needs
 from .device import SIMULATOR, DeviceTarget
 
 _NARROW = 32
+#: Large frames and a wide window keep the emulator at work while the host makes its next block.
+_ROOMY = Image(window=64, frame_bytes=512)
 
 
-def image_for(needs: Needs) -> Image:
+def image_for(needs: Needs, target: str = "sim") -> Image:
     """One of a few images, so that most runs find theirs in the cache."""
     for arch in needs.voters:
         arch.check_width(needs.width)
     voters = tuple(dict.fromkeys(needs.voters))
-    # Large frames and a wide window keep the emulator at work while the host makes its next block.
-    link = {"window": 64, "frame_bytes": 512}
     if needs.dut:
-        return Image(voters, needs.width, dut=needs.dut, **link)
+        return replace(_ROOMY, voters=voters, width=needs.width, dut=needs.dut)
     if needs.soak and (stateless := tuple(arch for arch in voters if not arch.stateful)):
-        return Image(voters, needs.width, soak_voters=stateless, soak_width=needs.width, soak_lanes=1)
+        # Lanes share the cost of a compiled clock, and each prolongs the compile.
+        small = len(voters) == 1 and voters[0].channels * limbs32(needs.width) <= 4
+        lanes = 4 if small and target == "sim" and compiler().find() else 1
+        return Image(voters, needs.width, soak_voters=stateless, soak_width=needs.width, soak_lanes=lanes)
     width = _NARROW if needs.width <= _NARROW else MAX_WIDTH
-    return Image(tuple(dict.fromkeys(STANDARD + voters)), width, **link)
+    return replace(_ROOMY, voters=tuple(dict.fromkeys(STANDARD + voters)), width=width)
 
 
 @contextmanager
