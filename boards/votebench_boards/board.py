@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from votebench_gateware.architectures import Architecture
+from votebench_gateware.errors import InputError
 from votebench_gateware.image import Dut
 
 from .tools import Tool
@@ -97,6 +98,12 @@ class Board(ABC):
     usb: tuple[UsbSerial, ...] = ()
     """`--target auto` speaks to such ports and to no others."""
     programmer: Programmer | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.name.isascii() and self.name.isprintable() and 1 <= len(self.name) <= 16):
+            raise InputError(
+                f"the handshake cannot carry the name {self.name!r}; use 1 to 16 ASCII characters"
+            )
 
     @property
     @abstractmethod

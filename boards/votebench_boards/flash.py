@@ -23,8 +23,8 @@ def flash(board: str | Board, image: Path, *, persist: bool = False, device: str
     memory: Memory = "flash" if persist else programmer.memories[0]
     if memory not in programmer.memories:
         raise InputError(f"{programmer.name} cannot write this board's flash; leave out --persist")
-    if not image.is_file():
-        raise InputError(f"there is no image {image}; make one with `votebench build`")
+    if not image.is_file() or not image.stat().st_size:
+        raise InputError(f"there is no image in {image}; make one with `votebench build`")
     programmer.write(image, memory, device)
     return memory
 

@@ -1,7 +1,7 @@
 """Which serial ports belong to a known board, told from the system's port list without opening any."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from serial.tools import list_ports
@@ -33,13 +33,13 @@ def board_ports(boards: Iterable[Board]) -> list[Port]:
     return [port for port in ports if port.boards]
 
 
-def _matches(info: ListPortInfo, usb: UsbSerial, listed: list[ListPortInfo]) -> bool:
+def _matches(info: ListPortInfo, usb: UsbSerial, listed: Sequence[ListPortInfo]) -> bool:
     if (info.vid, info.pid) != (usb.vendor, usb.product):
         return False
     return usb.interface is None or usb.interface == _interface(info, listed)
 
 
-def _interface(info: ListPortInfo, listed: list[ListPortInfo]) -> int | None:
+def _interface(info: ListPortInfo, listed: Sequence[ListPortInfo]) -> int | None:
     """The port's USB interface number, or None where the system gives no way to tell."""
     if info.location and (numbered := re.search(r":\w+\.(\d+)$", info.location)):  # Linux
         return int(numbered[1])

@@ -82,7 +82,8 @@ def _models(family):
     def read(name):
         return re.sub(r'`include "(.+)"', lambda match: read(match[1]), (folder / name).read_text())
 
-    text = read("cells_sim.v")
+    # Verilator has two states. The models' tests for a floating input fail, as for any that is driven.
+    text = re.sub(r"\w+ === 1'bz", "1'b0", read("cells_sim.v"))
     text = re.sub(r"(module DP16KD\b.*?)endmodule", lambda match: _block_ram(match[1]), text, flags=re.DOTALL)
     text = re.sub(r"module SB_PLL40_2_PAD\b.*?endmodule", "module unused; endmodule", text, flags=re.DOTALL)
     return text + _OSCILLATOR + "".join(_STAND_INS.values())
@@ -125,5 +126,6 @@ def powered(board, result):
         "rig.sv": _rig(document, ports),
     }
     steps_per_bit = STEPS * document.clock_hz / board.baud
-    with emulate_pins(sources, "rig", steps_per_bit) as port, open_simulator(port) as device:
+    options = ["-Wno-ASSIGNIN"]  # an ECP5 input buffer drives its own pin with z
+    with emulate_pins(sources, "rig", steps_per_bit, options=options) as port, open_simulator(port) as device:
         yield device

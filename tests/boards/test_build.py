@@ -145,4 +145,4 @@ def test_a_users_wrong_voter_is_built_in_and_found_out(need, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     with powered(board, result) as device:
         (check,) = check_target(device)
-    assert check.failure == "0x0 0x80 0x80 gave 0x0, dissent 0b110, not 0x80, dissent 0b1"
+    assert check.failure == "0x40 0x80 0xc0 gave 0x40, dissent 0b110, not a stop"

@@ -134,7 +134,7 @@ def test_options_decide_what_soaks(options, voters, width, lanes):
 
 @pytest.mark.parametrize(
     ("family", "given", "wanted"),
-    [("ice40", 12, 49.5), ("ice40", 100, 50), ("ecp5", 25, 125), ("ecp5", 25, 112.5), ("ecp5", 12, 48)],
+    [("ice40", 12, 49.5), ("ice40", 100, 50), ("ecp5", 25, 125), ("ecp5", 25, 137.5), ("ecp5", 12, 48)],
 )
 def test_pll_settings_equal_those_of_the_vendor_calculators(family, given, wanted, need, tmp_path):
     name = "icepll" if family == "ice40" else "ecppll"

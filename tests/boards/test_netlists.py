@@ -15,6 +15,7 @@ from votebench_boards.tools import CXX
 from votebench_gateware.architectures import architecture
 
 VOTER = architecture("2oo3")
+SOAKER = architecture("1oo1")  # the smallest lane
 
 
 def leds():
@@ -26,7 +27,9 @@ def leds():
 def test_a_netlist_serves_the_host_from_power_on(name, need, tmp_path, monkeypatch):
     board = find_board(name)
     need(*board.tools, CXX)
-    small = replace(board.image, voters=(VOTER,), width=4, window=4, soak_lanes=1, soak_voters=(VOTER,))
+    small = replace(
+        board.image, voters=(VOTER, SOAKER), width=4, window=4, soak_lanes=1, soak_voters=(SOAKER,)
+    )
     result = build(replace(board, image=small), BuildOptions())
     assert result.bitstream.stat().st_size > 50_000
     assert result.clocks.keys() == {"sync", "soak"}
@@ -44,6 +47,7 @@ def test_a_netlist_serves_the_host_from_power_on(name, need, tmp_path, monkeypat
         assert [(check.case, check.failure) for check in checks] == [
             ("votes", None),
             ("upsets", None),
+            ("votes", None),
             ("soak", None),
         ]
 

@@ -27,9 +27,7 @@ BOARD = FpgaBoard(
     baud=115_200,
     usb=(ICELINK,),
     programmer=ICELINK_JTAG,
-    image=Image(
-        window=2, soak_voters=(architecture("2v2"), architecture("2oo3")), soak_width=32, soak_lanes=8
-    ),
+    image=Image(window=2, soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=8),
     soak_clock_hz=125_000_000,
     platform=_platform,
 )

@@ -22,9 +22,7 @@ BOARD = FpgaBoard(
     baud=3_000_000,
     usb=(FT231X,),
     programmer=ULX3S_FTDI,
-    image=Image(
-        window=32, soak_voters=(architecture("2v2"), architecture("2oo3")), soak_width=32, soak_lanes=9
-    ),
-    soak_clock_hz=125_000_000,
+    image=Image(window=32, soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=8),
+    soak_clock_hz=137_500_000,
     platform=_platform,
 )

@@ -32,10 +32,7 @@ class FpgaBoard(Board):
     """The clock pin is the one that an iCE40's PLL occupies, so both clocks must come through the PLL."""
 
     def __post_init__(self) -> None:
-        if not (self.name.isascii() and self.name.isprintable() and 1 <= len(self.name) <= 16):
-            raise InputError(
-                f"the handshake cannot carry the name {self.name!r}; use 1 to 16 ASCII characters"
-            )
+        super().__post_init__()
         if self.soak_clock_hz and self.family is None:
             raise InputError(f"votebench knows no PLL for {self.chip}; leave out soak_clock_hz")
 

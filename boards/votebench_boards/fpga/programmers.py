@@ -19,7 +19,7 @@ _REMEDIES = {
     "was not enabled at compile time": (
         "put a full build on PATH (sudo apt install openfpgaloader), or add --persist"
     ),
-    r"usb_open\(\) failed|LIBUSB_ERROR_ACCESS|[Pp]ermission": "run `votebench doctor` for the USB permissions",
+    r"usb_open\(\) failed|LIBUSB_ERROR_ACCESS|[Pp]ermission": "run `votebench doctor` for USB permissions",
     "device not found|No device found": "plug the board in, with a cable that carries data",
 }
 
@@ -32,6 +32,8 @@ def openfpgaloader(*options: str, sram: bool = True) -> Programmer:
             raise InputError(
                 f"openFPGALoader picks a board by its FTDI serial number, not by {device}; give --device that"
             )
+        if not image.suffix:  # it would write nothing, and say nothing
+            raise InputError(f"openFPGALoader goes by the suffix; rename {image} to end in .bin or .bit")
         mode = ["--write-sram"] if memory == "sram" else ["--write-flash", "--verify"]
         chosen = [f"--ftdi-serial={device}"] if device else []
         done = OPENFPGALOADER.run([*options, *chosen, *mode, str(image.absolute())], Path.cwd(), check=False)

@@ -7,6 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from amaranth.build import ResourceError
+
 from votebench_gateware.errors import CheckError, InputError, ToolError
 from votebench_gateware.image import Image
 from votebench_gateware.uart import MIN_CLOCKS_PER_BIT
@@ -69,7 +71,10 @@ def plan(board: FpgaBoard, image: Image, baud: int, build_id: str) -> Mapping[st
     overrides = {"script_after_synth": f"write_verilog -noattr {NETLIST}"} if board.family else {}
     if board.family and image.soak_lanes:
         overrides["script_after_read"] = _KEEP_SOAK_APART
-    return platform.prepare(Top(board, image, baud, build_id), TOP, emit_src=False, **overrides).files
+    try:
+        return platform.prepare(Top(board, image, baud, build_id), TOP, emit_src=False, **overrides).files
+    except ResourceError as error:
+        raise InputError(f"{board.name}: {error}; change its `leds` or its UART pins") from error
 
 
 def _check_clocks(board: FpgaBoard, baud: int) -> None:
@@ -105,6 +110,7 @@ def _run_open_tools(board: FpgaBoard, image: Image, commands: list[list[str]], f
     yosys, nextpnr, packer = board.tools
     synthesis, placement, packing = (command[1:] for command in commands)
     yosys.run(synthesis, folder)
+    log.info("Synthesised; placing and routing, which for a large image takes minutes")
     for seed in _SEEDS:
         clocks = _place(board, image, nextpnr, [*placement, "--seed", str(seed)], folder)
         domain, worst = min(clocks.items(), key=lambda item: item[1].fmax_mhz / item[1].clock_mhz)

@@ -45,8 +45,8 @@ def command(
         images.check_output(output, force)
         options = images.build_options(chosen, *changes)
         ready_programmer(chosen)
-        result = images.keep(build(chosen, options), output)
-        image = result.bitstream
+        result = build(chosen, options)
+        image, result = result.bitstream, images.keep(result, output)
         if not json:
             images.show(result)
     memory = flash(chosen, image, persist=persist, device=device)

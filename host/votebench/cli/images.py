@@ -109,7 +109,7 @@ def show(result: BuildResult) -> None:
     if rate := contents.get("soak_vectors_per_second"):
         print(f"Soaks {rate / 1e6:g} million vectors a second: {' '.join(contents['soak_architectures'])}")
     rows = [
-        (name, use.used, use.available, use.used / use.available)
+        (name, str(use.used), str(use.available), use.used / use.available)
         for name, use in result.usage.items()
         if use.used
     ]
