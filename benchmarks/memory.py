@@ -29,7 +29,7 @@ def peak_mb(*args: object) -> float:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.02)
+            time.sleep(0.05)
     if process.returncode:
         raise CheckError(f"`{' '.join(command[2:])}` exited with {process.returncode}")
     return peak / 1e6

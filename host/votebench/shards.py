@@ -184,20 +184,34 @@ def _processes(jobs: int) -> Iterator[Shards]:
                 worker.close()
 
 
-@contextmanager
-def _cluster(address: str) -> Iterator[Shards]:
+def _connect(address: str) -> Any:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise ToolError(f"--scheduler needs Dask; run: {install_line('cluster')}") from None
-    if not address.strip():
-        raise InputError("--scheduler is empty; give an address such as tcp://HOST:8786")
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        get_address_host_port(address)
     except ValueError:
         raise InputError(f"{address!r} is no scheduler address; use the form tcp://HOST:8786") from None
-    except (OSError, RuntimeError, TypeError):
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError, TypeError, ValueError):
         raise ToolError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs one when it loses its scheduler, which is reported here in a line."""
+    return not record.exc_info
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Shards]:
+    client = _connect(address)
+    from distributed import KilledWorker
+
+    dask_log = logging.getLogger("distributed.client")
+    dask_log.addFilter(_has_no_traceback)
     try:
         if not client.nthreads():
             log.info("Waiting for a worker; start one with `dask worker %s`", address)
@@ -216,3 +230,4 @@ def _cluster(address: str) -> Iterator[Shards]:
         ) from None
     finally:
         client.close()
+        dask_log.removeFilter(_has_no_traceback)
