@@ -61,7 +61,7 @@ def test_one_seed_gives_the_same_counts_on_model_sim_and_cocotb(image):
 def test_without_a_compiler_sim_runs_on_amaranth_and_says_so(monkeypatch, caplog, tmp_path):
     monkeypatch.setenv("CXX", "no-such-compiler")
     voters = (*STANDARD, architecture("4oo7"))
-    with open_sim(Image(voters, 9, window=4, frame_bytes=128)) as target:
+    with open_target("sim", Needs(voters, 9)) as target:
         assert "Amaranth's simulator" in target.device["description"]
         assert "No C++ compiler" in caplog.text
         for arch in voters:
@@ -73,7 +73,7 @@ def test_without_a_compiler_sim_runs_on_amaranth_and_says_so(monkeypatch, caplog
         pass
 
 
-def test_most_runs_share_two_images():
+def test_most_runs_share_two_images(image):
     images = {image_for(Needs((arch,), width)) for arch in STANDARD for width in range(9, 129)}
     assert sorted(image.width for image in images) == [32, 128]
     assert architecture("4oo7") in image_for(Needs((architecture("4oo7"),), 8)).voters

@@ -69,7 +69,7 @@ def emulate(
         raise ToolError(f"simulating your own Verilog needs a C++ compiler; run: {compiler().remedy}")
     else:
         log.warning(
-            "No C++ compiler: the gateware runs on Amaranth's simulator, a thousand times slower. "
+            "No C++ compiler: the gateware runs on Amaranth's simulator, thousands of times slower. "
             "For full speed run: %s",
             compiler().remedy,
         )

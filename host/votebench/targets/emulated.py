@@ -32,6 +32,8 @@ def image_for(needs: Needs, target: str = "sim") -> Image:
         small = len(voters) == 1 and voters[0].channels * limbs32(needs.width) <= 4
         lanes = 4 if small and target == "sim" and compiler().find() else 1
         return Image(voters, needs.width, soak_voters=stateless, soak_width=needs.width, soak_lanes=lanes)
+    if not compiler().find():  # nothing is cached then, and every voter slows every clock
+        return Image(voters, needs.width, window=4)
     width = _NARROW if needs.width <= _NARROW else MAX_WIDTH
     return replace(_ROOMY, voters=tuple(dict.fromkeys(STANDARD + voters)), width=width)
 
