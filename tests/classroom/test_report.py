@@ -90,6 +90,13 @@ def test_the_chance_at_which_shocks_overtake_ani(shock, verdict, tmp_path):
     assert total == pytest.approx(sum(parts)) == pytest.approx(result.prediction("wrong"))
 
 
+def test_points_that_chance_could_reorder_are_not_ranked(tmp_path):
+    result = modelled(arch="2v2,2oo3,3oo5", width=16, common_mode=0.1)
+    text = words(votebench.report(stored(tmp_path, result)))
+    assert "got through about equally often" in text
+    assert "stopped most often with 2v2" in text
+
+
 def test_hundreds_of_points_make_few_figures_and_a_full_table(tmp_path):
     result = modelled(arch="2v2,2oo3,3oo4", width="5..24", rate="0.1..1", vectors=50)
     text = words(votebench.report(stored(tmp_path, result)))

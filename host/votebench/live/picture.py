@@ -155,5 +155,7 @@ def _counts(experiment: Experiment, columns: int) -> list[Text]:
         return Text(text.ljust(min(columns // 2, 42)), f"bold {_VERDICTS[outcome][1]}" if count else QUIET)
 
     outcomes = list(Outcome)
-    rows = [cell(left) + cell(right) for left, right in zip(outcomes[:3], outcomes[3:], strict=True)]
+    rows = [
+        Text.assemble(cell(left), cell(right)) for left, right in zip(outcomes[:3], outcomes[3:], strict=True)
+    ]
     return [*rows, Text(f"{'vectors':12}{tally.vectors:>13,}", "bold")]

@@ -55,9 +55,11 @@ def shares(result: Result) -> Causes | None:
 def outweighed(result: Result) -> bool | None:
     """Whether dependent faults release more wrong words than independent ones, if that is known."""
     if exact := shares(result):
-        return exact.shock + exact.common_mode > exact.independent
+        return exact.shock + exact.common_mode > exact.independent if sum(exact) else None
     # With no exact model the counts must do, and they cannot tell a shock's ANI from any other.
-    return None if result.campaign.shock else 2 * result.count("cmf") > result.count("wrong")
+    if result.campaign.shock or not result.count("wrong"):
+        return None
+    return 2 * result.count("cmf") > result.count("wrong")
 
 
 def independent_name(*results: Result) -> str:

@@ -18,6 +18,8 @@ def findings(whole: Grid[Result]) -> list[str]:
     if not grid.results:
         return ["No vector was counted."]
     texts = _single(grid.results[0]) if len(grid.results) == 1 else _sweep(grid)
+    if len(grid.results) == 1 and grid.axes:
+        texts[0] = f"Only {grid.label(grid.results[0])} was reached. {texts[0]}"
     return [text for text in texts if text] + [_ANI] * any("ANI" in text for text in texts)
 
 
@@ -66,7 +68,7 @@ def _compared(result: Result) -> str:
 
 def _blame(result: Result) -> str:
     names = " and ".join(causes.injected(result.campaign).values())
-    exact = causes.shares(result) if names else None
+    exact = causes.shares(result) if names and not result.unexplained else None
     if exact and sum(exact):
         own, share = causes.independent_name(result), 1 - exact.independent / sum(exact)
         order = f"{names}, not {own}" if share > 0.5 else f"{own}, not {names}"
@@ -86,7 +88,10 @@ def _blame(result: Result) -> str:
 def _sweep(grid: Grid[Result]) -> list[str]:
     dependence = _dependence(grid) if causes.injected(grid.results[0].campaign) else ""
     compared = agreement([result.agreement("wrong") for result in grid.results], "rate of wrong words")
-    return [dependence, _trend(grid), _stops(grid), compared]
+    texts = [dependence, _trend(grid)]
+    if not any(result.count("wrong") for result in grid.results):
+        texts.reverse()
+    return [*texts, f"The voter stopped {_extremes(grid, 'safe_stop')}.", compared]
 
 
 def _dependence(grid: Grid[Result]) -> str:
@@ -96,15 +101,18 @@ def _dependence(grid: Grid[Result]) -> str:
     own = causes.independent_name(*grid.results)
     along = next((key for key in ("width", "rate") if grid.axes == (key,) and grid.runs_along(key)), None)
     results = next(iter(grid.lines(along).values())) if along else grid.results
-    verdicts = [causes.outweighed(result) for result in results]
-    if not any(verdicts):
-        return (
-            "" if None in verdicts else f"The rate of wrong words is set by {own}, not {names}, throughout."
-        )
-    lead = f"The rate of wrong words is set by {names}, not {own},"
-    if all(verdicts):
+    results = [result for result in results if not result.unexplained]
+    judged = [(result, verdict) for result in results if (verdict := causes.outweighed(result)) is not None]
+    verdicts, ruled = [verdict for _, verdict in judged], [result for result, verdict in judged if verdict]
+    if not judged:
+        return ""
+    order = f"{names}, not {own}" if ruled else f"{own}, not {names}"
+    opening = "By the exact model, the" if all(result.predicted for result, _ in judged) else "The"
+    lead = f"{opening} rate of wrong words is set by {order},"
+    if len(judged) < len(grid.results):
+        return f"{lead} at {len(ruled) or len(judged)} of the {len(judged)} points where that can be told."
+    if len(ruled) in (0, len(judged)):
         return f"{lead} throughout."
-    ruled = [result for result, verdict in zip(results, verdicts, strict=True) if verdict]
     if along and all(verdicts[-len(ruled) :]):
         return f"{lead} from {spelt(ruled[0], along)} on."
     if along and all(verdicts[: len(ruled)]):
@@ -128,15 +136,16 @@ def _trend(grid: Grid[Result]) -> str:
     return f"{subject} {', and '.join(ends)}."
 
 
-def _stops(grid: Grid[Result]) -> str:
-    if len({result.measured("safe_stop") for result in grid.results}) == 1:
-        return f"The voter stopped on {_percent(grid.results[0].measured('safe_stop'))} of the vectors."
-    return f"The voter stopped {_extremes(grid, 'safe_stop')}."
-
-
 def _extremes(grid: Grid[Result], event: str) -> str:
     """The points with the most and the fewest events. Those with none cannot be ranked, so all are named."""
     ranked = sorted(grid.results, key=lambda result: result.measured(event))
+    least, greatest = ranked[0], ranked[-1]
+    if not greatest.count(event):
+        return "not once"
+    if least.count(event) and least.interval(event)[1] >= greatest.interval(event)[0]:
+        return f"about equally often at every point, around {_often(ranked[len(ranked) // 2], event)}"
+    if least.measured(event) > 0.999:
+        return "nearly always"
     most = f"most often with {grid.label(ranked[-1])} ({_often(ranked[-1], event)})"
     if never := [grid.label(result) for result in ranked if not result.count(event)]:
         joint = "; " if len(grid.axes) > 1 else ", "

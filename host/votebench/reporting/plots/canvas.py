@@ -43,11 +43,13 @@ PENS = (
 )
 MOST_LINES = len(PENS)
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": "#505a64",
     "axes.spines.right": False,
     "axes.spines.top": False,
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "font.family": ["DejaVu Sans"],
     "font.size": 11,
     "grid.color": FAINT,
