@@ -1,20 +1,18 @@
 """Settles every fault: most by simulating seeded vectors, the rest by a SAT search that ends in a proof."""
 
-from collections.abc import Iterator, Sequence
-from itertools import count
-from random import Random
+from collections import defaultdict
+from collections.abc import Sequence
 
 from .circuit import FALSE, Simulator, copies
 from .faults import Fault
-from .harness import Harness, tolerance
+from .harness import Harness
 from .report import FaultClass, Witness
 from .search import Trace, traces
+from .stimulus import rounds
 from .subject import Subject
 
 _VERDICTS = ("wrong", "missed", "changed", "noticed")
-_ROUND = 32  # clocks; simulation ends after a round that finds fewer than _WORTHWHILE new verdicts
-_WORTHWHILE = 4
-_LONGEST = 6
+_WORTHWHILE = 4  # new verdicts, below which a round of simulation is the last of its kind
 
 
 class Classifier:
@@ -31,22 +29,20 @@ class Classifier:
         """For each dangerous undetected fault."""
 
     def simulate(self) -> None:
-        stream = _random_traces(self._subject)
-        found = _WORTHWHILE
-        while found >= _WORTHWHILE:
-            found = clocks = 0
-            while clocks < _ROUND:
-                trace = next(stream)
-                found += self._replay(trace)
-                clocks += len(trace)
+        for stream in rounds(self._subject):
+            for batch in stream:
+                if sum(map(self._replay, batch)) < _WORTHWHILE:
+                    break
 
     def prove(self) -> None:
         """Afterwards, no input earns a fault a verdict that would change how it is reported."""
-        everything = self._simulator.everywhere
-        self._settle("wrong", everything)
-        self._settle("missed", self._earned["wrong"])
-        self._settle("changed", everything & ~self._earned["wrong"])
-        self._settle("noticed", self._earned["wrong"] | self._earned["changed"])
+        everything, earned = self._simulator.everywhere, self._earned
+        self._settle("changed", everything)
+        # Only during a built-in test can a word get out although nothing changes in service.
+        self._settle("wrong", everything if self._subject.has_test else earned["changed"])
+        if self._nodes["missed"] != self._nodes["wrong"]:
+            self._settle("missed", earned["wrong"])
+        self._settle("noticed", earned["changed"])
 
     def classes(self) -> dict[Fault, FaultClass]:
         classes = dict.fromkeys(self._faults, FaultClass.NO_EFFECT)
@@ -62,14 +58,21 @@ class Classifier:
         return [self._faults[copy] for copy in copies(mask)]
 
     def _settle(self, verdict: str, candidates: int) -> None:
-        undecided = copies(candidates & ~self._earned[verdict])
-        same_as_wrong = verdict == "missed" and self._nodes[verdict] == self._nodes["wrong"]
-        if not undecided or self._nodes[verdict] == FALSE or same_as_wrong:
+        if self._nodes[verdict] == FALSE:
             return
+        # Taken replica by replica, a proof can rely on the other two being sound, and is far shorter.
+        replicas = defaultdict(list)
+        for copy in copies(candidates & ~self._earned[verdict]):
+            module, dot, _ = self._faults[copy].gate.partition(".")
+            replicas[module if dot and self._subject.suffixes[1:] else ""].append(copy)
+        for undecided in replicas.values():
+            self._search(verdict, undecided)
+
+    def _search(self, verdict: str, undecided: list[int]) -> None:
         harness = Harness(self._subject, [self._faults[copy] for copy in undecided])
         selectors = dict(zip(undecided, harness.selectors, strict=True))
         done: set[int] = set()
-        for trace in traces(harness, getattr(harness, verdict), harness.selectors, done):
+        for trace in traces(harness, getattr(harness, verdict), self._subject.reach, harness.selectors, done):
             self._replay(trace)
             served = selectors.keys() & copies(self._earned[verdict])
             assert served, "the simulator must confirm what the solver found"
@@ -102,26 +105,3 @@ class Classifier:
         word, expected = read(harness.outputs[f"word{suffix}"], copy), read(harness.expected)
         arrives = next((clock for clock, inputs in enumerate(trace) if inputs.get("strike")), 0)
         return Witness(tuple(clocks), arrives, None if word == expected else expected, word)
-
-
-def _random_traces(subject: Subject) -> Iterator[Trace]:
-    """Vectors that try a voter hard: words that differ in one bit, and bad channels that agree."""
-    random = Random(0)
-    width, channels = subject.width, subject.arch.channels
-    most_bad = channels - 1 if subject.arch.stateful else tolerance(subject.arch)
-
-    def vector() -> dict[str, int]:
-        bad = random.sample(range(channels), random.randint(0, most_bad))
-        inputs = {"truth": random.getrandbits(width), "bad": sum(1 << i for i in bad)}
-        noise = 0
-        for i in bad:
-            if not noise or random.random() < 0.5:
-                noise = 1 << random.randrange(width) if random.random() < 0.7 else random.getrandbits(width)
-            inputs[f"noise{i}"] = noise
-        chances = {"alarm": 0.3, "test": 0.05, "rst": 0.05, "valid": 0.85, "strike": 0.5}
-        inputs |= {name: int(random.random() < chance) for name, chance in chances.items()}
-        return inputs | {"state": random.getrandbits(len(subject.netlist.flops))}
-
-    for number in count():  # short traces first, since the first to show a fault is its witness
-        clocks = min(2 + number // _ROUND, _LONGEST) if subject.clocked else 1
-        yield [vector() | ({} if subject.clocked else {"strike": 0}) for _ in range(clocks)]

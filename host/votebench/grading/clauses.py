@@ -48,7 +48,7 @@ class Clock:
                 if a == TRUE:
                     literals[node] = -literals[b]
                 elif operator is xor:
-                    literals[node] = _xor(solver, literals[a], literals[b])
+                    literals[node] = differs(solver, literals[a], literals[b])
                 else:
                     sign = -1 if operator is or_ else 1
                     literals[node] = sign * _and(solver, sign * literals[a], sign * literals[b])
@@ -73,7 +73,8 @@ def _and(solver: Solver, a: int, b: int) -> int:
     return y
 
 
-def _xor(solver: Solver, a: int, b: int) -> int:
+def differs(solver: Solver, a: int, b: int) -> int:
+    """A literal for `a` XOR `b`."""
     y = solver.variable()
     for clause in ((-a, -b, -y), (a, b, -y), (a, -b, y), (-a, b, y)):
         solver.add(*clause)

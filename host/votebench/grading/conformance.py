@@ -33,7 +33,7 @@ class WrongVoterError(CheckError):
 def check_rule(subject: Subject) -> None:
     """Raise a `WrongVoterError`, with a small case, unless the voter is right and never raises `error`."""
     miter = _Miter(subject)
-    for trace in traces(miter, miter.differs):
+    for trace in traces(miter, miter.differs, subject.reach):
         raise WrongVoterError(subject.arch.name, _Replay(miter, trace, subject).counterexample())
 
 

@@ -54,7 +54,7 @@ def grade(
     require_solver()
     netlist = synthesise(ForeignVoter(own, chosen, width), own.source) if own else core(protect)
     rule = core("none") if own or protect != "none" else netlist
-    subject = Subject(chosen, width, netlist, rule, **options)
+    subject = Subject(chosen, width, netlist, rule, streak=max(strikes, readmit), **options)
     if rule is not netlist:
         check_rule(subject)
     findings, test_clocks = examine(subject)
@@ -100,8 +100,8 @@ def _own_voter(
 def examine(subject: Subject) -> tuple[list[Finding], int | None]:
     """A finding for every fault, and the length of the built-in test if there is one."""
     stand_ins = representatives(subject.netlist)
-    if len(stand_ins) > _MANY:
-        log.info("Trying %s faults; this can take minutes", f"{len(stand_ins):,}")
+    if len(stand_ins) > _MANY or subject.streak > 2:
+        log.info("Trying %s faults; this can take minutes or more", f"{len(stand_ins):,}")
     classifier = Classifier(subject, list(dict.fromkeys(stand_ins.values())))
     classifier.simulate()
     classifier.prove()

@@ -5,11 +5,12 @@ reachability (Bradley's IC3) settles the rest: frame k is a set of clauses that 
 equal frames are a proof for all time.
 """
 
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Set
+from functools import partial
 from typing import NamedTuple
 
 from .circuit import Bits, Circuit
-from .clauses import Clock, Inputs, Selection
+from .clauses import Clock, Inputs, Selection, differs
 from .solver import Solver
 
 Trace = list[Inputs]
@@ -17,18 +18,19 @@ Trace = list[Inputs]
 Cube = frozenset[int]
 """Literals of flip-flops, and perhaps of a selector, that all hold."""
 
-_UNROLLED = 6
-
 
 def traces(
-    circuit: Circuit, goal: int, selectors: Bits = (), done: Set[int] = frozenset()
+    circuit: Circuit, goal: int, reach: int, selectors: Bits = (), done: Set[int] = frozenset()
 ) -> Iterator[Trace]:
     """Traces that raise `goal` in their last clock, with one of `selectors` high if there are any.
 
     Add the selectors that a trace serves to `done` before taking the next. The end is a proof that no other
-    selector has a trace.
+    selector has a trace. `reach`, a guess at the longest trace, affects only the speed.
     """
-    for method in (_unrolled, _Reachability) if circuit.initial else (_unrolled,):
+    methods: list[Callable[..., Iterable[Trace]]] = (
+        [partial(_unrolled, reach=reach), _Reachability] if circuit.initial else [_unrolled]
+    )
+    for method in methods:
         with Solver() as solver:
             selection = Selection(solver, selectors)
             selection.exclude(done)
@@ -39,12 +41,14 @@ def traces(
                 selection.exclude(done)
 
 
-def _unrolled(solver: Solver, selection: Selection, circuit: Circuit, goal: int) -> Iterator[Trace]:
+def _unrolled(
+    solver: Solver, selection: Selection, circuit: Circuit, goal: int, reach: int = 1
+) -> Iterator[Trace]:
     cone = circuit.cone([goal])
     flops = [node for node in cone if node in circuit.initial]
     state = {node: solver.true if circuit.initial[node] else -solver.true for node in flops}
     clocks = []
-    for _ in range(_UNROLLED if flops else 1):
+    for _ in range(reach):
         clocks.append(clock := Clock(solver, circuit, cone, selection.literals | state))
         while solver.solve([clock.literals[goal]]):
             high = solver.high([variable for each in clocks for variable in each.input_variables])
@@ -80,6 +84,7 @@ class _Reachability:
         self._frames: list[tuple[int, set[Cube]]] = [(0, set())]
 
     def __iter__(self) -> Iterator[Trace]:
+        self._tie_twins()
         while True:
             depth = len(self._frames) - 1
             while self._solver.solve([*self._within(depth), self._goal]):
@@ -87,6 +92,35 @@ class _Reachability:
                     yield trace
             if self._advance():
                 return
+
+    def _tie_twins(self) -> None:
+        """Find flip-flops that are equal for all time, and tell the solver (van Eijk's method).
+
+        It guesses that all keep step, and splits the groups until no clock can pull one apart.
+        """
+        solver = self._solver
+        self._next[solver.true] = solver.true
+        groups = [[solver.true, *sorted(self._start)]]
+        while groups:
+            guess = solver.variable()
+            pairs = [(first, other) for first, *others in groups for other in others]
+            for a, b in pairs:
+                solver.add(-guess, -a, b)
+                solver.add(-guess, a, -b)
+            solver.add(-guess, *(differs(solver, self._next[a], self._next[b]) for a, b in pairs))
+            if not solver.solve([guess]):
+                break
+            high = solver.high(abs(self._next[literal]) for group in groups for literal in group)
+            solver.add(-guess)
+            value = {
+                a: (abs(self._next[a]) in high) == (self._next[a] > 0) for group in groups for a in group
+            }
+            halves = ([a for a in group if value[a] == side] for group in groups for side in (True, False))
+            groups = [half for half in halves if half[1:]]
+        for first, *others in groups:
+            for other in others:
+                solver.add(-first, other)
+                solver.add(first, -other)
 
     def _within(self, depth: int) -> list[int]:
         """Assumptions that confine the state to frame `depth`."""

@@ -19,11 +19,18 @@ class Subject:
     """The plain core with the same options."""
     registered: bool = False
     latching: bool = False
+    streak: int = 1
+    """The greater of strikes and readmit."""
 
     @property
     def clocked(self) -> bool:
         """Whether earlier vectors can matter."""
         return bool(self.rule.flops or (self.netlist.flops and not self.has_test))
+
+    @property
+    def reach(self) -> int:
+        """Clocks enough for a reset, three changes of seat and an answer."""
+        return 3 + 3 * self.streak if self.arch.stateful else 4
 
     @property
     def has_test(self) -> bool:
