@@ -4,9 +4,9 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..cores.apart import feed
 from ..cores.base import Core, Decision
 from ..cores.logic import named
-from .apart import feed
 from .sequencer import Sequencer, pick_word
 
 

@@ -6,8 +6,8 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
 
+from ..cores.apart import feed
 from ..cores.base import Core
-from .apart import feed
 
 REPLICAS = "abc"
 

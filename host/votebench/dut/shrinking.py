@@ -90,6 +90,8 @@ def _edits(case: Case, width: int) -> Iterator[Case]:
     """Variations of `case`, boldest first. Most treat equal words alike, which keeps who agrees with whom."""
     for start, stop in _spans(len(case)):
         yield case[:start] + case[stop:]
+        blank = Step(0, (0,) * len(case[0].words))
+        yield case[:start] + (blank,) * len(case[start:stop]) + case[stop:]
     for i, step in enumerate(case):
         yield (*case[:i], step._replace(control=0), *case[i + 1 :])
     values = sorted({word for step in case for word in step.words})

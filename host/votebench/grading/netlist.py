@@ -29,7 +29,7 @@ synth -flatten -noabc -top votebench_graded
 delete t:$scopeinfo
 check -assert
 setundef -zero
-async2sync
+async2sync t:$_DLATCH* %n
 techmap
 dffunmap
 abc -g AND,NAND,OR,NOR,XOR,XNOR
