@@ -170,9 +170,9 @@ def test_a_broken_device_gets_one_line(cli, attached, monkeypatch, change, code,
 
 
 def test_an_image_that_cannot_soak_the_campaign_says_what_it_can(cli, attached, monkeypatch):
-    for options in ["--arch", "2oo3"], ["--width", "8,21"]:
+    for *options, words in ["--arch", "2oo3", "2v2, not 2oo3"], ["--width", "8,21", "up to 20 bits, not 21"]:
         result = cli(*SMALL, *options)
         assert result.code == 3
-        assert "soaks 2v2 up to 20 bits" in result.err
+        assert words in result.err
     monkeypatch.setattr(attached, "info", replace(attached.info, soak_lanes=0))
     assert "has no soak lanes" in cli(*SMALL).err

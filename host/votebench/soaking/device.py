@@ -23,11 +23,13 @@ def check(device: DeviceTarget, recipe: Recipe) -> None:
     remedy = "use `votebench run`, or --target model"
     if not info.soak_lanes:
         raise LinkError(f"the image on {info.board} has no soak lanes; {remedy}")
-    if arch not in info.soak_voters or recipe.width > info.soak_width:
-        held = f"{', '.join(names(info.soak_voters))} up to {info.soak_width} bits"
+    remedy = f"build and flash one that does, or {remedy}"
+    if arch not in info.soak_voters:
+        held = ", ".join(names(info.soak_voters))
+        raise LinkError(f"the image on {info.board} soaks {held}, not {arch.name}; {remedy}")
+    if recipe.width > info.soak_width:
         raise LinkError(
-            f"the image on {info.board} soaks {held}, not {arch.name} at {recipe.width}; "
-            f"build and flash one that does, or {remedy}"
+            f"the image on {info.board} soaks up to {info.soak_width} bits, not {recipe.width}; {remedy}"
         )
 
 
