@@ -83,9 +83,10 @@ def _print(proofs: list["Proof"]) -> None:
     for proof in proofs:
         key = proof.case.name, _verdict(proof), " ".join(proof.claims)
         rows.setdefault(key, []).append(str(proof.case.width))
+    by_voter = sorted(rows.items(), key=lambda row: row[0][0])
     print_table(
         ["Voter", "Widths", "Result", "Claims"],
-        [(name, ", ".join(widths), *rest) for (name, *rest), widths in sorted(rows.items())],
+        [(name, ", ".join(widths), *rest) for (name, *rest), widths in by_voter],
     )
     print()
     for name, sentence in CLAIMS.items():
