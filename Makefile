@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint wheel-check boards benchmarks constraints
+.PHONY: demo test lint proofs wheel-check boards benchmarks constraints
 
 demo: .venv/base
 	$(BIN)/votebench demo
@@ -16,6 +16,9 @@ lint: .venv/all
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+proofs: .venv/all
+	$(BIN)/votebench prove
 
 wheel-check: .venv/all
 	.ci/check-package

@@ -13,10 +13,10 @@ from votebench_gateware.errors import ToolError
 
 from .board import Board
 from .cache import cache_root
-from .emulator.verilator import compiler
+from .emulator.verilator import compiler, find_verilator, verilator_remedy
 from .fpga.programmers import start_trouble
 from .ports import Port, board_ports
-from .tools import SBY, SMTBMC, YICES, YICES_SAT, YOSYS, Tool, install_line
+from .tools import SBY, SMTBMC, YICES, YOSYS, Tool, install_line
 
 _USB_DEVICES = Path("/sys/bus/usb/devices")
 _USB_NODES = Path("/dev/bus/usb")
@@ -40,8 +40,7 @@ def examine(boards: Sequence[Board], *, only: bool = False) -> list[Finding]:
     if not only:
         uses[compiler()] = {"fast sim": [], "cocotb": []}
         uses |= {tool: {"prove": []} for tool in (YOSYS, SBY, SMTBMC, YICES)}
-        for tool in (YOSYS, YICES_SAT):
-            uses.setdefault(tool, {})["grade"] = []
+        uses[YOSYS]["grade"] = []
     for board in boards:
         programmer = board.programmer.tools if board.programmer else ()
         jobs = {"build": board.tools, "flash": programmer}
@@ -52,15 +51,21 @@ def examine(boards: Sequence[Board], *, only: bool = False) -> list[Finding]:
                 uses.setdefault(tool, {}).setdefault(job, []).append(board.name)
     findings = [_cache(), *(_tool(tool, _purpose(jobs), only) for tool, jobs in uses.items())]
     if not only:
-        found = find_spec("rp2040py") is not None
-        remedy = None if found else install_line("mcu")
-        findings.append(Finding("rp2040py", "emulate pico", "installed" if found else "missing", remedy))
+        findings += [
+            _package("verilator", "fast sim, cocotb", find_verilator(), verilator_remedy()),
+            _package("python-sat", "grade", find_spec("pysat"), install_line("fpga")),
+            _package("rp2040py", "emulate pico", find_spec("rp2040py"), install_line("mcu")),
+        ]
     ports = [_port(port) for port in board_ports(boards)]
     return [*findings, *(ports or [Finding("serial port", "run", "no board is attached")]), *_usb(boards)]
 
 
 def _purpose(jobs: dict[str, list[str]]) -> str:
     return ", ".join(f"{job} {' '.join(names)}" if 0 < len(names) < 3 else job for job, names in jobs.items())
+
+
+def _package(name: str, purpose: str, found: object, remedy: str) -> Finding:
+    return Finding(name, purpose, "installed") if found else Finding(name, purpose, "missing", remedy)
 
 
 def _cache() -> Finding:

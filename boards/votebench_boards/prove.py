@@ -7,7 +7,6 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from subprocess import DEVNULL, PIPE, STDOUT, Popen
 from tempfile import TemporaryDirectory
 
 from votebench_gateware.errors import ToolError
@@ -148,26 +147,12 @@ def _solve(design: str, mode: str) -> _Outcome:
 
 
 def _run_sby(folder: Path) -> str:
-    """Unlike `Tool.run`, this gives an interrupted sby time to end its solvers, which ignore Ctrl-C."""
     env = {
         "YOSYS": shlex.quote(str(YOSYS.require())),
         "SMTBMC": shlex.quote(str(SMTBMC.require())),
         "PATH": os.pathsep.join([str(YICES.require().parent), os.environ.get("PATH", os.defpath)]),
     }
-    with Popen(
-        [SBY.require(), "job.sby"],
-        cwd=folder,
-        env=os.environ | env,
-        stdin=DEVNULL,
-        stdout=PIPE,
-        stderr=STDOUT,
-    ) as sby:
-        try:
-            return sby.communicate()[0].decode(errors="replace")
-        except KeyboardInterrupt:
-            sby.terminate()
-            sby.communicate()
-            raise
+    return SBY.run(["job.sby"], folder, env, check=False).stdout
 
 
 def _steps(trace: str, index: int) -> list[Step]:

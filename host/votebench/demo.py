@@ -23,9 +23,10 @@ from votebench.reporting.grid import Grid, spelt, spread
 from votebench.result import Lifetime, Result
 from votebench.running import run
 from votebench.store import RESULT_FILE, Stored
-from votebench.targets import Needs, Target, open_target
+from votebench.targets import open_target
+from votebench.targets.base import Needs, Target
 from votebench.text import figure, table
-from votebench_boards.emulator.verilator import compiler
+from votebench_boards.emulator.verilator import obstacle
 from votebench_gateware.architectures import STANDARD
 from votebench_gateware.errors import InputError, LinkError
 
@@ -167,7 +168,7 @@ def _measure(act: Act, target: str, baud: int | None) -> Stored:
 
 def _programme(target: str, baud: int | None) -> list[Act]:
     """The acts, cut down to the voters, widths and pace of the target."""
-    if target == "model" or (target == "sim" and compiler().find()):
+    if target == "model" or (target == "sim" and not obstacle()):
         return list(ACTS)
     with open_target(target, Needs((), _WIDEST), baud=baud) as device:
         held = Repertoire.of(device)

@@ -70,6 +70,7 @@ def predict(
         failure = None
         if independent and not campaign.input:
             failure = reliability.cycle_failure(arch, campaign.rates[0], campaign.voter_upset, switch)
+        mttff = reliability.mean_time_to_functional_failure(failure or 0, cycle)
         return Prediction(
             campaign=campaign,
             predicted=probabilities(campaign),
@@ -79,7 +80,7 @@ def predict(
             time=times,
             reliability=[reliability.reliability(arch, t * unit, switch, shape) for t in times],
             cycle_failure=failure,
-            mttff_seconds=cycle / failure if failure and math.isfinite(cycle / failure) else None,
+            mttff_seconds=mttff if math.isfinite(mttff) else None,
         )
 
     predictions = list(map(one, campaigns))

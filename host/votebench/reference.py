@@ -51,7 +51,8 @@ class Reference:
             case Kind.CODED:
                 valid = remainders(channels[0], arch.check_bits) == 0
                 return _gated(upsets & 3 == np.where(valid, 0, 3), channels[0])
-        verdicts = compare(arch, channels) ^ (upsets & (1 << arch.comparisons) - 1)
+        verdicts = compare(arch, channels)
+        verdicts ^= upsets & np.uint32((1 << arch.comparisons) - 1)
         agrees = agreement(arch, verdicts)
         if votes_bit_by_bit(arch):
             return _gated(verdicts != 0, _majority(channels), agrees.sum(axis=1) == 1)
@@ -133,10 +134,9 @@ def leaders(arch: Architecture, agrees: Flags) -> NDArray[np.int8]:
     candidates = agrees.sum(axis=1, dtype=np.uint8) >= arch.quorum
     leader = np.full(agrees.shape[2], NOBODY, np.int8)
     for channel in reversed(range(arch.channels)):
-        choice = np.int8(channel)
+        leader[candidates[channel]] = channel
         if 2 * arch.quorum <= arch.channels:
-            choice = np.where((candidates & ~agrees[channel]).any(axis=0), np.int8(NOBODY), choice)
-        leader = np.where(candidates[channel], choice, leader)
+            leader[candidates[channel] & (candidates & ~agrees[channel]).any(axis=0)] = NOBODY
     return leader
 
 

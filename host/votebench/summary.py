@@ -168,9 +168,11 @@ def _verdicts(record: Any) -> list[str]:
     if not record.complete:
         lines.append("INCOMPLETE: it stopped before its end.")
     claims = getattr(results[0].campaign, "expect", ())
-    for check in record.checks():
-        if check.name.endswith(claims):
-            lines.append(f"{'PASS' if check.passed else 'FAIL'} {printable(check.name)}: {check.message}.")
+    judged = [check for check in record.checks() if check.name.endswith(claims)]
+    if len(results) > 1 and judged and all(check.passed for check in judged):
+        return [*lines, *(f"PASS {printable(claim)} at every point." for claim in claims)]
+    for check in judged:
+        lines.append(f"{'PASS' if check.passed else 'FAIL'} {printable(check.name)}: {check.message}.")
     return lines
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from votebench import discover
-from votebench.targets import Needs
+from votebench.targets.base import Needs
 from votebench.targets.emulated import image_for
 from votebench_boards import all_boards
 from votebench_boards.emulator.board import emulate

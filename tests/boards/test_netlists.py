@@ -8,7 +8,7 @@ import pytest
 
 from boards.netlist_rig import LOG, powered
 from votebench.selftest import check_target
-from votebench.targets import Setup
+from votebench.targets.base import Setup
 from votebench.vectors import Vectors
 from votebench_boards import BuildOptions, build, find_board
 from votebench_boards.tools import CXX

@@ -10,7 +10,7 @@ import pytest
 from link.proxy import proxy
 from votebench.live import open_experiment
 from votebench.live.app import LiveApp
-from votebench.targets import Needs
+from votebench.targets.base import Needs
 from votebench.targets.emulated import image_for
 from votebench.targets.model import ModelTarget
 from votebench_boards.emulator.board import emulate

@@ -1,6 +1,6 @@
 import pytest
 
-from votebench.targets import Needs
+from votebench.targets.base import Needs
 from votebench.targets.emulated import image_for
 from votebench_boards.emulator.board import emulate
 from votebench_boards.emulator.verilator import compiler

@@ -14,7 +14,7 @@ from link.proxy import After, Damage, cable, fake_device, proxy
 from votebench.link.frames import encode
 from votebench.link.pipe import SerialPipe
 from votebench.link.transport import Patience
-from votebench.targets import Setup
+from votebench.targets.base import Setup
 from votebench.targets.device import DeviceTarget
 from votebench.vectors import Vectors
 from votebench_boards.emulator.board import emulate

@@ -12,7 +12,7 @@ import serial
 from link.proxy import cable, fake_device
 from votebench.link.frames import Decoder, encode
 from votebench.link.pipe import SerialPipe
-from votebench.targets import Setup
+from votebench.targets.base import Setup
 from votebench.targets.device import DeviceTarget
 from votebench.targets.port import open_device
 from votebench.vectors import Vectors

@@ -9,7 +9,8 @@ import votebench
 from votebench.campaign import Campaign
 from votebench.checker import Checker
 from votebench.faults import Injector
-from votebench.targets import Needs, Setup, open_target
+from votebench.targets import open_target
+from votebench.targets.base import Needs, Setup
 from votebench.targets.emulated import image_for, open_cocotb, open_sim
 from votebench.targets.model import ModelTarget
 from votebench.vectors import Vectors
@@ -63,7 +64,7 @@ def test_without_a_compiler_sim_runs_on_amaranth_and_says_so(monkeypatch, caplog
     voters = (*STANDARD, architecture("4oo7"))
     with open_target("sim", Needs(voters, 9)) as target:
         assert "Amaranth's simulator" in target.device["description"]
-        assert "No C++ compiler" in caplog.text
+        assert "needs a C++ compiler" in caplog.text
         for arch in voters:
             assert_like_the_model(target, arch, 9 if arch.check_bits else 3, 24)
     with open_sim(Image(voters[:1], 1, window=1, frame_bytes=64), tmp_path / "slow.vcd"):

@@ -10,7 +10,7 @@ from link.conformance import mangled
 from votebench.link import transport
 from votebench.link.frames import Decoder, Frame, encode
 from votebench.link.transport import Patience, Transport
-from votebench.targets import LinkStats
+from votebench.targets.base import LinkStats
 from votebench_gateware.protocol.messages import Command, Reply
 
 awkward = st.lists(st.sampled_from([b"\x7e", b"\x7d", b"\x5e", b"\x5d", b"\0", b"a"])).map(b"".join)

@@ -13,7 +13,7 @@ from votebench_gateware.image import Image
 
 from .design import TOP, bench_sources
 from .process import launch, python_module
-from .verilator import compiler, verilate
+from .verilator import obstacle, verilate
 
 log = logging.getLogger("votebench")
 
@@ -61,22 +61,18 @@ def emulate(
 ) -> Iterator[Emulator]:
     """Serve `image` on a pty, or with `tcp` on a loopback socket. `board` is its name in the handshake."""
     check_waves(waves)
-    if compiler().find():
+    if not (lacking := obstacle()):
         library = bench_library(image, board, waves is not None)
         command = python_module(f"{__package__}.compiled", library, waves or "", tcp)
         description = "the bench gateware, compiled by Verilator"
     elif image.dut:
-        raise ToolError(f"simulating your own Verilog needs a C++ compiler; run: {compiler().remedy}")
+        raise ToolError(f"simulating your own Verilog needs {lacking}")
     else:
-        log.warning(
-            "No C++ compiler: the gateware runs on Amaranth's simulator, thousands of times slower. "
-            "For full speed run: %s",
-            compiler().remedy,
-        )
+        log.warning("Using Amaranth's simulator, thousands of times slower. Full speed needs %s", lacking)
         command = python_module(
             f"{__package__}.interpreted", pickle.dumps(image).hex(), board, waves or "", tcp
         )
-        description = "the bench gateware, on Amaranth's simulator (no C++ compiler)"
+        description = "the bench gateware, on Amaranth's simulator"
     with launch(command) as port:
         yield Emulator(port, description)
 

@@ -24,7 +24,7 @@ from .board import Emulator, check_waves
 from .compiled import CLOCK_HZ, WAVE_CLOCKS
 from .design import BRIDGE_BAUD, TOP, bench_sources
 from .process import child_environment, launch
-from .verilator import compiler, verilate
+from .verilator import obstacle, verilate
 
 SIMULATORS = ("verilator", "icarus")
 #: A byte at the pins takes a hundred clocks, so these waveforms get ten times as many as others.
@@ -79,10 +79,8 @@ def run_cocotb(
 def emulate_under_cocotb(image: Image, *, waves: Path | None = None) -> Iterator[Emulator]:
     """Serve `image` on a port whose bytes go through cocotbext-uart and the bench's own UART."""
     check_waves(waves)
-    if not compiler().find():
-        raise ToolError(
-            f"the cocotb target needs a C++ compiler; use --target sim, or run: {compiler().remedy}"
-        )
+    if lacking := obstacle():
+        raise ToolError(f"the cocotb target needs {lacking}")
     command = _command(bench_sources(image, "cocotb", BRIDGE_BAUD), TOP, "verilator", waves)
     settings = _settings(TOP, f"{__package__}.bridge", "verilator")
     settings |= {"COCOTB_LOG_LEVEL": "WARNING", "VOTEBENCH_SOAK_CLOCK": "1" if image.soak_lanes else ""}

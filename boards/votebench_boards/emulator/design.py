@@ -13,7 +13,7 @@ from votebench_gateware.image import Image
 
 from ..cache import cached, digest
 from .compiled import CLOCK_HZ
-from .verilator import compiler, prepare_runtime
+from .verilator import obstacle, prepare_runtime
 
 TOP = "votebench_top"
 #: Ten clocks a bit: near the UART's limit, so that few clocks are simulated for each byte.
@@ -50,7 +50,7 @@ def bench_sources(image: Image, board: str, baud: int | None = None) -> dict[str
     def generate(folder: Path) -> None:
         log.info("Building the emulated board; this takes up to a minute the first time")
         with ThreadPoolExecutor(1) as background:
-            if compiler().find():
+            if not obstacle():
                 background.submit(prepare_runtime)
             (folder / "bench.v").write_text(_verilog(image, board, baud), encoding="utf-8")
 

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from votebench.cli.options import Baud, Target
 from votebench_gateware.errors import CheckError
 
 
@@ -10,12 +11,8 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the results and the report here (results/demo).")
     ] = None,
-    target: Annotated[
-        str, typer.Option(metavar="T", help="sim, cocotb, model, auto, a serial port or a pyserial URL.")
-    ] = "sim",
-    baud: Annotated[
-        int | None, typer.Option(metavar="RATE", help="Baud rate of a port; found by trial if left out.")
-    ] = None,
+    target: Target = "sim",
+    baud: Baud = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace an earlier demo instead of taking a new folder.")
     ] = False,

@@ -3,18 +3,15 @@ from typing import Annotated
 
 import typer
 
+from votebench.cli.options import Baud, Target
 from votebench_gateware.errors import CheckError, InputError
 
 
 def command(
     arch: Annotated[str | None, typer.Option(metavar="A", help="The voter to start with (2oo3).")] = None,
     width: Annotated[str | None, typer.Option(metavar="BITS", help="The width to start with (8).")] = None,
-    target: Annotated[
-        str, typer.Option(metavar="T", help="sim, cocotb, model, auto, a serial port or a pyserial URL.")
-    ] = "sim",
-    baud: Annotated[
-        str | None, typer.Option(metavar="RATE", help="Baud rate of a port; found by trial if left out.")
-    ] = None,
+    target: Target = "sim",
+    baud: Baud = None,
     seed: Annotated[str, typer.Option(metavar="S", help="The same seed and keys give the same words.")] = "0",
     strikes: Annotated[
         str, typer.Option(metavar="K", help="Outvotes in a row before a voter with state acts.")

@@ -53,6 +53,9 @@ _HELP = {
     "top": ("NAME", "Its top module, if the file has several."),
 }
 
+Target = Annotated[str, typer.Option(metavar=_HELP["target"][0], help=_HELP["target"][1])]
+Baud = Annotated[int | None, typer.Option(metavar=_HELP["baud"][0], help=_HELP["baud"][1])]
+
 Command = Callable[..., Any]
 
 

@@ -81,9 +81,9 @@ def _outcomes(arch: Architecture, patterns: tuple[Pattern, ...], upset: float) -
     verdicts = compare(arch, vectors.channels)
     if votes_bit_by_bit(arch):
         # With two channels equal, the majority of each bit is their word, which is also the median.
-        words = {True: np.sort(vectors.channels, axis=0)[1], False: vectors.expected}
+        median = np.sort(vectors.channels, axis=0)[1]
         decisions = np.arange(1 << arch.comparisons) >= bool(arch.comparisons)
-        choices = [(released, released, word) for released, word in words.items()]
+        choices = [(1, True, median), (0, False, median)]
     else:
         every = np.arange(1 << arch.comparisons, dtype=np.uint32)
         parts = np.array_split(every, max(1, len(every) >> 16))

@@ -7,7 +7,8 @@ from typing import Any
 from votebench.campaign import Campaign
 from votebench.live.experiment import Experiment
 from votebench.repertoire import ON_DEMAND, Repertoire
-from votebench.targets import Needs, open_target
+from votebench.targets import open_target
+from votebench.targets.base import Needs
 from votebench_gateware.architectures import MAX_WIDTH
 
 _CODED_WIDTH = 16

@@ -12,7 +12,8 @@ from votebench.reference import Reference
 from votebench.soaking import device as soaking
 from votebench.soaking import plain
 from votebench.soaking.recipe import Recipe
-from votebench.targets import Needs, Setup, Target, open_target
+from votebench.targets import open_target
+from votebench.targets.base import Needs, Setup, Target
 from votebench.targets.device import DeviceTarget
 from votebench.vectors import Vectors, to_ints
 from votebench_gateware.architectures import STANDARD, Architecture

@@ -5,9 +5,7 @@ from pathlib import Path
 
 from votebench_gateware.errors import InputError
 
-from .base import LinkStats, Needs, Setup, Target
-
-__all__ = ["LinkStats", "Needs", "Setup", "Target", "open_target"]
+from .base import Needs, Target
 
 
 def open_target(

@@ -1,14 +1,17 @@
 """The targets `sim` and `cocotb`: which image they get, and the driver on their port."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 from votebench.link.pipe import SerialPipe
 from votebench_boards.emulator.board import emulate
-from votebench_boards.emulator.verilator import compiler
+from votebench_boards.emulator.verilator import obstacle
 from votebench_gateware.architectures import MAX_WIDTH, STANDARD
+from votebench_gateware.errors import ToolError
 from votebench_gateware.image import Image
 from votebench_gateware.protocol.soak import limbs32
 
@@ -30,9 +33,9 @@ def image_for(needs: Needs, target: str = "sim") -> Image:
     if needs.soak and (stateless := tuple(arch for arch in voters if not arch.stateful)):
         # Lanes share the cost of a compiled clock, and each prolongs the compile.
         small = len(voters) == 1 and voters[0].channels * limbs32(needs.width) <= 4
-        lanes = 4 if small and target == "sim" and compiler().find() else 1
+        lanes = 4 if small and target == "sim" and not obstacle() else 1
         return Image(voters, needs.width, soak_voters=stateless, soak_width=needs.width, soak_lanes=lanes)
-    if not compiler().find():  # nothing is cached then, and every voter slows every clock
+    if obstacle():  # nothing is cached then, and every voter slows every clock
         return Image(voters, needs.width, window=4)
     width = _NARROW if needs.width <= _NARROW else MAX_WIDTH
     return replace(_ROOMY, voters=tuple(dict.fromkeys(STANDARD + voters)), width=width)
@@ -55,6 +58,10 @@ def open_sim(image: Image, waves: Path | None = None) -> Iterator[DeviceTarget]:
 
 @contextmanager
 def open_cocotb(image: Image, waves: Path | None = None) -> Iterator[DeviceTarget]:
+    if not find_spec("cocotb"):
+        raise ToolError(
+            f"cocotb is not installed; run: {sys.executable} -m pip install cocotb cocotbext-uart"
+        )
     from votebench_boards.emulator.cosim import emulate_under_cocotb
 
     with emulate_under_cocotb(image, waves=waves) as board:
