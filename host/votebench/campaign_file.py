@@ -31,6 +31,9 @@ def read_campaigns(
             f'{path} is not TOML: {error}; write lines like arch = "2oo3", and give a table with --input'
         ) from None
 
+    if not table:
+        raise InputError(f'{path} sets nothing; add lines like arch = "2oo3", or leave the file out')
+
     options, spelt = {}, {}
     for written, value in table.items():
         key = written.lower().replace("-", "_")
@@ -62,7 +65,7 @@ def _read(path: Path) -> str:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Keys and values are ASCII but for paths, so a legacy code page in a comment does no harm.
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
+    return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 
 
 def _place(path: Path, text: str, key: str) -> str:

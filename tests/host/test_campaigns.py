@@ -9,7 +9,7 @@ from votebench.campaign import Campaign
 from votebench.campaign_file import read_campaigns
 from votebench.sweeps import expand
 
-TEXT = '# Prüfung\narch = "2v2"\nwidth = 3\n\nrate = 1\ncommon-mode = "1%"\nvectors = 1e3\n'
+TEXT = '# Prüfung\narch = "2v2"\nwidth\xa0= 3\n\nrate = 1\ncommon-mode = "1%"\nvectors = 1e3\n'
 MEANT = Campaign(arch="2v2", width=3, rate=1, common_mode=0.01, vectors=1000)
 
 
@@ -35,6 +35,7 @@ def test_flags_override_the_file(tmp_path, cli):
         ("arch = 2v2", "not TOML.*line 1"),
         ("[run]\nwidth = 3", "line 1: a campaign has no sections"),
         ("common-mode = 0\ncommon_mode = 1", "line 2: common_mode is set twice"),
+        ("# cut short\n", "sets nothing"),
         ("width = []", "line 1: width: the list is empty"),
     ],
 )
