@@ -21,6 +21,9 @@ FAULTS = {
     "stale": (),
 }
 
+#: Exact predictions raise it to the power of all the channels' bits, which for less takes minutes.
+_LEAST_BIT_ERROR = 1e-30
+
 
 class OptionError(InputError):
     """One option is wrong. A campaign file can tell where `key` stands."""
@@ -199,6 +202,10 @@ class Campaign(Options):
         for fault, keys in FAULTS.items():
             if fault != self.fault:
                 self._refuse(keys, f"it has no effect on {self.fault} faults; add --fault {fault}")
+        if 0 < self.bit_error < _LEAST_BIT_ERROR:
+            raise OptionError(
+                "bit_error", f"{self.bit_error} is too small; use 0, or {_LEAST_BIT_ERROR} and up"
+            )
         if self.burst > self.width:
             raise OptionError("burst_length", f"{self.burst} bits do not fit; use at most {self.width}")
         if self.stuck_bits >> self.width:

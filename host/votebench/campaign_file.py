@@ -63,8 +63,11 @@ def _read(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over 1 MB, too large for a campaign; give a table with --input")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Keys and values are ASCII but for paths, so a legacy code page in a comment does no harm.
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    try:
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        # Only comments and paths go beyond ASCII, and a misread path is reported as missing.
+        text = data.decode("cp1252", errors="replace")
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
 
 

@@ -121,6 +121,8 @@ def _sweep(results: list[Result], axes: list[str]) -> list[str]:
 
 def _lifetimes(results: list[Lifetime], axes: list[str]) -> list[str]:
     first, keys = results[0], axes or ["arch"]
+    if first.campaign.switch_success < 1 and "switch_success" not in keys:
+        keys = [*keys, "switch_success"]
     shape = first.campaign.weibull
     law = "exponential lives" if shape == 1 else f"Weibull lives of shape {shape:g}"
     rows = [

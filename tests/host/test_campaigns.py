@@ -86,6 +86,7 @@ def test_notation(key, typed, values):
         ("--vectors 1e999999999", "whole number"),
         ("--fault bitflp", "did you mean 'bitflip'"),
         ("--bit-error 0.1", "--fault bitflip"),
+        ("--fault bitflip --bit-error 1e-300", "too small"),
         ("--fault stuck --stuck-bits 0x100", "wider than 8"),
         ("--expect ani", "ani<=1e-4"),
         ("--expect anj<=0.1", "did you mean 'ani'"),
