@@ -26,7 +26,7 @@ read_verilog -sv -noblackbox dut.v
 hierarchy -check -top votebench_graded
 setattr -set keep 1 votebench_graded/w:seated
 synth -flatten -noabc -top votebench_graded
-delete t:$scopeinfo
+delete t:$scopeinfo t:$print t:$check
 check -assert
 setundef -zero
 async2sync t:$_DLATCH* %n
