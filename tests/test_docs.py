@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,24 @@ def test_links_lead_somewhere(page):
 def test_every_command_has_help_and_a_page(name, cli):
     assert f"votebench {name}" in cli(name, "--help").out
     assert f"`{name}`" in (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "package",
+    [
+        "votebench",
+        "votebench.safety",
+        "votebench_boards",
+        "votebench_boards.mcu",
+        "votebench_firmware",
+        "votebench_gateware",
+    ],
+)
+def test_public_names_exist_and_are_listed(package):
+    module, listed = import_module(package), (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for name in module.__all__:
+        assert getattr(module, name)
+        assert re.search(f"`{name}[`(]", listed), name
 
 
 @pytest.mark.parametrize(

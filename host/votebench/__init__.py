@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from votebench_gateware.errors import CheckError, InputError, LinkError, ToolError, VotebenchError
 
 if TYPE_CHECKING:
+    from votebench.grading import Grade, grade
     from votebench.missions import lifetime
     from votebench.prediction import predict
     from votebench.reporting import report
@@ -16,9 +17,11 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "Grade": "grading",
     "Lifetime": "result",
     "Result": "result",
     "Sweep": "result",
+    "grade": "grading",
     "lifetime": "missions",
     "load": "store",
     "predict": "prediction",
@@ -29,6 +32,7 @@ _HOMES = {
 
 __all__ = [
     "CheckError",
+    "Grade",
     "InputError",
     "Lifetime",
     "LinkError",
@@ -36,6 +40,7 @@ __all__ = [
     "Sweep",
     "ToolError",
     "VotebenchError",
+    "grade",
     "lifetime",
     "load",
     "predict",

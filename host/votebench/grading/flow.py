@@ -27,7 +27,7 @@ _MANY = 15_000
 
 def grade(
     arch: str = "2oo3",
-    width: int = 8,
+    width: int = 32,
     protect: str = "none",
     *,
     dut: str | os.PathLike[str] | None = None,
