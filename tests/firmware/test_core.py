@@ -119,7 +119,7 @@ def test_configure_accepts_exactly_the_voters_of_the_handshake(program):
 
 
 def plausible_requests(draw):
-    """A short session whose fields are mostly right, so that the fuzzing gets past the first checks."""
+    """A short dialogue whose fields are mostly right, so that the fuzzing gets past the first checks."""
     arch, width = draw.choice(EVERY_VOTER), draw.choice([1, 8, 33, 128, draw.randrange(256)])
     control_bytes = draw.choice([0, 1, 2, 3, 3, 4])
     yield Command.CONFIGURE, configure(arch.kind, arch.parameter, width, control_bytes, *draw.randbytes(2))
@@ -136,8 +136,8 @@ def fuzzed_line(draw):
     line = bytearray()
     for _ in range(1500):
         first = draw.randrange(256)
-        session = [(Command.HELLO, draw.randbytes(4)), *plausible_requests(draw)]
-        for number, (command, payload) in enumerate(session, first):
+        dialogue = [(Command.HELLO, draw.randbytes(4)), *plausible_requests(draw)]
+        for number, (command, payload) in enumerate(dialogue, first):
             frame = bytearray(encode(command, (number - draw.choice([0] * 30 + [1, 3, 70])) % 256, payload))
             if draw.random() < 0.03:
                 at = draw.randrange(len(frame))

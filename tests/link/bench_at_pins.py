@@ -6,7 +6,7 @@ import random
 import cocotb
 from cocotb.triggers import FallingEdge, Timer
 
-from link.cocotb_frames import VOTE, check_session, session
+from link.cocotb_frames import VOTE, check_dialogue, dialogue
 from votebench.link.frames import Decoder, Frame, encode
 from votebench_boards.emulator.bridge import Pins
 
@@ -37,13 +37,13 @@ async def drained(pins):
 async def votes(dut, error, gaps):
     pins = await started(dut, error)
     draw = random.Random(1)
-    data, expected = session(draw)
+    data, expected = dialogue(draw)
     for byte in data:
         await pins.source.write([byte])
         if gaps and draw.random() < 0.3:
             await pins.source.wait()
             await Timer(draw.randrange(1, 3000), "ns")
-    check_session(await drained(pins), expected)
+    check_dialogue(await drained(pins), expected)
 
 
 @cocotb.test(timeout_time=20, timeout_unit="ms")
@@ -73,7 +73,7 @@ async def lamps_pulse_for_frames_stops_and_dissent(dut):
                 pulses[name] += int(dut[name].value)
 
     cocotb.start_soon(count())
-    data, expected = session(random.Random(2), frames=1)
+    data, expected = dialogue(random.Random(2), frames=1)
     await pins.source.write(data)
     await drained(pins)
     verdicts = expected[-1].payload[::3]

@@ -6,7 +6,7 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from link.cocotb_frames import check_session, session
+from link.cocotb_frames import check_dialogue, dialogue
 from votebench.link.frames import Decoder
 
 
@@ -14,7 +14,7 @@ from votebench.link.frames import Decoder
 @cocotb.parametrize(idle=[0.0, 0.6], stall=[0.0, 0.5, 0.9])
 async def votes(dut, idle, stall):
     draw = random.Random(3)
-    data, expected = session(draw)
+    data, expected = dialogue(draw)
     dut.rx__valid.value = dut.rx__payload.value = dut.tx__ready.value = 0
     dut.rst.value = 1
     Clock(dut.clk, 10, "ns").start(start_high=False)
@@ -37,5 +37,5 @@ async def votes(dut, idle, stall):
         if ready and byte is not None:
             sent.append(byte)
         quiet = 0 if data or dut.busy.value else quiet + 1
-    check_session(Decoder().feed(bytes(sent)), expected)
+    check_dialogue(Decoder().feed(bytes(sent)), expected)
     assert sent.count(0x7E) == 2 * (1 + len(expected)), "nothing is left over"

@@ -1,4 +1,4 @@
-"""A short session for the cocotb benches, with its replies worked out here."""
+"""A short dialogue for the cocotb benches, with its replies worked out here."""
 
 from votebench.link.frames import Frame, encode
 from votebench_gateware.protocol.messages import CONFIGURE, Command, Reply
@@ -13,7 +13,7 @@ def two_of_three(words):
     return bytes(3)
 
 
-def session(draw, frames=2):
+def dialogue(draw, frames=2):
     """HELLO, CONFIGURE and VOTEs for 2oo3 at 16 bits: the bytes, and the replies due after the first."""
     record = CONFIGURE.pack(kind=1, parameter=0x23, width=16, control_bytes=0, strikes=1, readmit=0)
     data = encode(Command.HELLO, 0, b"\x00\xff\x55\xaa") + encode(Command.CONFIGURE, 1, record)
@@ -26,6 +26,6 @@ def session(draw, frames=2):
     return data, expected
 
 
-def check_session(replies, expected):
+def check_dialogue(replies, expected):
     assert replies[0].payload.startswith(b"\x00\xff\x55\xaaVOTE\x01")
     assert replies[1:] == expected

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from votebench.tables import text
 from votebench.tables.grid import Grid
-from votebench.tables.vectors import channel_count, control_columns, read_vectors
+from votebench.tables.vectors import control_columns, read_vectors
 from votebench.vectors import to_ints
 from votebench_gateware.architectures import architecture
 from votebench_gateware.errors import InputError
@@ -131,10 +131,6 @@ def test_optional_columns_make_the_control_word(tmp_path, no, yes):
 def test_a_table_that_does_not_fit_the_voter(tmp_path, lines, arch, message):
     with pytest.raises(InputError, match=message):
         words(saved(tmp_path, *lines), arch)
-
-
-def test_channel_count(tmp_path):
-    assert channel_count(saved(tmp_path, "expected,CH1,channel 0,ch2,ch4")) == 3
 
 
 def test_memory_does_not_grow_with_the_table(tmp_path, monkeypatch):

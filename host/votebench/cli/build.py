@@ -3,7 +3,7 @@
 from votebench_boards import build
 
 from . import images
-from .output import Json, print_json
+from .output import Json, check_output, print_json
 
 
 def command(
@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Build a bitstream or firmware image, and report its area and timing. Builds are cached."""
     chosen = images.chosen_board(board)
-    images.check_output(output, force)
+    check_output(output, force)
     options = images.build_options(chosen, arch, width, check_bits, soak_lanes, baud, dut, top)
     result = images.keep(build(chosen, options), output)
     if json:

@@ -11,7 +11,7 @@ import typer
 
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS, architecture
 
-from .images import check_output
+from .output import check_output
 
 log = logging.getLogger("votebench")
 

@@ -10,7 +10,7 @@ from votebench_boards.flash import ready_programmer
 from votebench_gateware.errors import InputError
 
 from . import images
-from .output import Json, print_json
+from .output import Json, check_output, print_json
 
 _WHERE = {"sram": "SRAM, which keeps it until the power goes", "flash": "flash"}
 
@@ -42,7 +42,7 @@ def command(
         raise InputError("--image is written as it is; leave out the options of a build")
     result = None
     if image is None:
-        images.check_output(output, force)
+        check_output(output, force)
         options = images.build_options(chosen, *changes)
         ready_programmer(chosen)
         result = build(chosen, options)

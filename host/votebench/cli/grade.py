@@ -8,7 +8,7 @@ import typer
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS
 from votebench_gateware.errors import InputError
 
-from .output import Json, print_json
+from .output import Json, check_output, print_json
 
 
 def command(
@@ -80,7 +80,4 @@ def _check_outputs(paths: list[Path], dut: Path | None, force: bool) -> None:
     if len(set(places)) < len(places):
         raise InputError("--dut, --fmeda and --netlist each need a file of their own; change one")
     for path in paths:
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"cannot write {path}; name a file in a folder that exists")
-        if path.is_file() and not force:
-            raise InputError(f"{path} exists; add --force to replace it")
+        check_output(path, force)

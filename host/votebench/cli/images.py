@@ -79,16 +79,6 @@ def voter_list(arch: str | None, check_bits: int | None) -> tuple[Architecture, 
     return voters
 
 
-def check_output(output: Path | None, force: bool) -> None:
-    """Refuse a bad -o before the build, which can take minutes."""
-    if output is None:
-        return
-    if output.is_dir() or not output.parent.is_dir():
-        raise InputError(f"cannot write {output}; give -o a file name in a folder that exists")
-    if output.exists() and not force:
-        raise InputError(f"{output} exists; name another file, or use --force")
-
-
 def keep(result: BuildResult, output: Path | None) -> BuildResult:
     """Copy the image out of the cache, if the user named a place."""
     if output is None:

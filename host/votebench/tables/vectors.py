@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from votebench.vectors import Vectors, Words, to_words
-from votebench_gateware.architectures import MAX_CHANNELS, Architecture
+from votebench_gateware.architectures import Architecture
 from votebench_gateware.errors import InputError
 from votebench_gateware.protocol.messages import UPSET_SHIFT, Control
 
@@ -39,7 +39,7 @@ def read_vectors(
     if radix not in (None, 2, 10, 16):
         raise InputError(f"there is no radix {radix}; use 2, 10 or 16")
     empty = True
-    with read_table(path, [*_word_columns(arch.channels, arch.channels), *_OPTIONAL]) as table:
+    with read_table(path, [*_word_columns(arch.channels), *_OPTIONAL]) as table:
         parser = _Parser(table, arch, width, radix)
         for batch in table.batches:
             vectors = parser.parse(batch)
@@ -50,22 +50,16 @@ def read_vectors(
         raise InputError(f"{table.name} has a header but no vectors; add a row")
 
 
-def channel_count(path: str | os.PathLike[str]) -> int:
-    """How many channels a table of vectors has, counted from `ch0` without a gap."""
-    with read_table(path, _word_columns(MAX_CHANNELS, 1)) as table:
-        return next(count for count in range(MAX_CHANNELS + 1) if f"ch{count}" not in table.places)
-
-
 def control_columns(path: str | os.PathLike[str]) -> set[str]:
     """Which of `alarm`, `switch_fails`, `restart` and `upset` a table of vectors has."""
-    with read_table(path, [*_word_columns(1, 1), *_OPTIONAL]) as table:
+    with read_table(path, [*_word_columns(1), *_OPTIONAL]) as table:
         return table.places.keys() & {*CONTROL_FLAGS, "upset"}
 
 
-def _word_columns(channels: int, required: int) -> list[Column]:
+def _word_columns(channels: int) -> list[Column]:
     return [
         Column("expected", ("expected word", "expected value")),
-        *(Column(f"ch{index}", (f"channel {index}",), index < required) for index in range(channels)),
+        *(Column(f"ch{index}", (f"channel {index}",)) for index in range(channels)),
     ]
 
 
