@@ -7,6 +7,8 @@ from hypothesis import settings
 
 from votebench.cli import main
 
+pytest.register_assert_rewrite("link.conformance")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

@@ -6,8 +6,6 @@ from votebench_boards.emulator.board import emulate
 from votebench_boards.emulator.verilator import compiler
 from votebench_gateware.architectures import STANDARD
 
-pytest.register_assert_rewrite("link.conformance")
-
 
 @pytest.fixture(scope="session")
 def image(need):
