@@ -143,6 +143,8 @@ def test_pll_settings_equal_those_of_the_vendor_calculators(family, given, wante
     calculator.run(["-i", str(given), "-o", str(wanted), "-f", "pll.v"], tmp_path)
     theirs = dict(re.findall(r"\.(\w+)\((?:\d'b)?(\d+)\)", (tmp_path / "pll.v").read_text()))
     ours = pll_settings(family, given * 10**6, round(wanted * 1e6))
+    if family == "ecp5":  # half a period, which ecppll's floating point rounds either way
+        assert int(theirs["CLKOP_CPHASE"]) - ours.pop("CLKOP_CPHASE") in (0, 1)
     assert ours == {key: int(theirs[key], 2 if family == "ice40" else 10) for key in ours}
 
 

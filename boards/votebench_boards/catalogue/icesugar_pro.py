@@ -27,7 +27,7 @@ BOARD = FpgaBoard(
     baud=115_200,
     usb=(ICELINK,),
     programmer=ICELINK_JTAG,
-    image=Image(window=2, soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=8),
+    image=Image(window=2, soak_voters=(architecture("2v2"),), soak_width=32, soak_lanes=5),
     soak_clock_hz=125_000_000,
     platform=_platform,
 )
