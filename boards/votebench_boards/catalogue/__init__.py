@@ -22,10 +22,10 @@ def find_board(name: str | Board) -> Board:
     """A supported board by name, or the user's own as `FILE.py` or `FILE.py:VARIABLE`; that runs the file."""
     if isinstance(name, Board):
         return name
-    if name.endswith(".py"):
+    if name.lower().endswith(".py"):
         return _load(Path(name), "BOARD")
     file, _, variable = name.rpartition(":")
-    if file.endswith(".py"):
+    if file.lower().endswith(".py"):
         return _load(Path(file), variable)
     known = {board.name: board for board in all_boards()}
     key = name.strip().lower()

@@ -54,7 +54,7 @@ def command(
         built = images.as_json(result) if result else {"board": chosen.name, "bitstream": str(image)}
         print_json(built | {"memory": memory})
         return
-    reach = "--target auto" if chosen.usb and ".py" not in str(board) else "--target PORT"
+    reach = "--target auto" if chosen.usb and ".py" not in str(board).lower() else "--target PORT"
     if result and (result.baud != chosen.baud or "PORT" in reach):
         reach += f" --baud {result.baud}"
     print(f"Wrote {chosen.name}'s {_WHERE[memory]}. Next: votebench selftest {reach}")
