@@ -9,7 +9,7 @@ demo: .venv/base
 	$(BIN)/votebench demo
 
 test: .venv/all
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup --durations 10
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --durations 10
 
 lint: .venv/all
 	$(BIN)/ruff check
@@ -22,6 +22,9 @@ proofs: .venv/all
 
 wheel-check: .venv/all
 	.ci/check-package
+
+boards: .venv/all
+	$(BIN)/python boards/area_table.py
 
 benchmarks: .venv/all
 	$(BIN)/python -m benchmarks
