@@ -128,7 +128,7 @@ def test_a_file_is_replaced_only_by_force(cli, tmp_path):
         (["--top", "a; b"], "cannot name a module"),
         (["--top", "checker"], "keyword"),
         (["--top", "word"], "is a signal"),
-        (["-o", "."], "a file name"),
+        (["-o", "."], "name a file"),
         (["-o", "no/such/voter.v"], "a folder that exists"),
     ],
 )

@@ -105,7 +105,7 @@ def test_a_voter_with_no_gates_has_no_figures(cli):
         ("--dut kept.csv --protect triplex", "leave it out"),
         ("--fit 3", "add --fmeda"),
         ("--fmeda new.csv --fit nan", "no failure rate"),
-        ("--fmeda kept.csv", "add --force"),
+        ("--fmeda kept.csv", "use --force"),
         ("--netlist nowhere/gates.v", "folder that exists"),
         ("--dut kept.csv --netlist kept.csv --force", "file of their own"),
     ],

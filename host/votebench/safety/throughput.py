@@ -8,11 +8,11 @@ from votebench_gateware.architectures import Architecture, Kind
 _LINE_EFFICIENCY = 0.96
 _BITS_PER_BYTE = 10
 
-#: Vectors a second, rounded down from docs/performance.md.
+#: Vectors a second, rounded down from docs/performance.md; `run` on the model is from a plain timing.
 _TYPICAL = (
-    ("run", "sim", 4e5),
+    ("run", "sim", 6e5),
     ("run", "model", 5e6),
-    ("soak", "sim", 7e6),
+    ("soak", "sim", 8e6),
     ("soak", "model", 1e9),
 )
 

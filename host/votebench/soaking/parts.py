@@ -17,8 +17,8 @@ from .recipe import Counted, Recipe
 
 #: The twin's SIMD slots take this many vectors at a time.
 _GROUP = 32 * BLOCK
-#: One task for the twin, in 32-bit channel words: about a twentieth of a second.
-_TASK_WORDS = 1 << 28
+#: One task for the twin, in 32-bit channel words: about a fifth of a second, which hides the hand-over.
+_TASK_WORDS = 1 << 30
 #: One task for an emulator, which first has to start.
 _EMULATOR_WORDS = 1 << 27
 _FIRST_SEGMENT = 1024
