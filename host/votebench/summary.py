@@ -1,6 +1,8 @@
 """Results in words and tables, for a terminal."""
 
-from collections.abc import Iterable
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -45,6 +47,15 @@ def span(interval: Interval) -> str:
     return f"{figure(interval[0])} to {figure(interval[1])}"
 
 
+def outcome_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """One row for each outcome, with its meaning beside it or, on a narrow terminal, below."""
+    wide = table([*header, "meaning"], [(*row, MEANINGS[row[0]]) for row in rows], "lrr")
+    if max(map(len, wide.splitlines())) <= shutil.get_terminal_size((sys.maxsize, 0)).columns:
+        return wide
+    legend = "\n".join(f"{key:13}{meaning}" for key, meaning in MEANINGS.items())
+    return f"{table(header, rows, 'lrr')}\n\n{legend}"
+
+
 def _heading(subject: str, results: list[Any], amount: str) -> str:
     seconds = sum(result.seconds for result in results)
     devices = (device for result in results for device in (*earlier_devices(result), result.device) if device)
@@ -67,11 +78,10 @@ def _single(result: Result) -> list[str]:
             span(result.interval(key)),
             figure(result.prediction(key)),
             _AGREES[result.agreement(key)],
-            meaning,
         )
-        for key, meaning in MEANINGS.items()
+        for key in MEANINGS
     ]
-    header = ("outcome", "count", "measured", "95 % interval", "predicted", "agrees", "meaning")
+    header = ("outcome", "count", "measured", "95 % interval", "predicted", "agrees")
     wrong, (_, high) = result.count("wrong"), result.interval("wrong")
     if wrong:
         notes = [f"A wrong word got through {wrong:,} times: 1 vector in {one_in(result.vectors / wrong)}."]
@@ -84,7 +94,7 @@ def _single(result: Result) -> list[str]:
     subject = f"{voter_text(campaign)}, {faults_text(campaign)}"
     return [
         _heading(subject, [result], f"{result.vectors:,} vectors"),
-        table(header, rows, "lrr"),
+        outcome_table(header, rows),
         "\n".join(notes),
     ]
 

@@ -36,11 +36,14 @@ def expand(kind: type[C], options: Mapping[str, Any]) -> list[C]:
                 raise OptionError(key, str(error)) from None
     if prod(map(len, axes.values())) > notation.MAX_POINTS:
         raise InputError(f"a sweep has at most {notation.MAX_POINTS} points; shorten its lists")
+    defaults = kind()
+    if options.get("width") is None and "coded" in (str(name).lower() for name in axes.get("arch", ())):
+        check_bits = kind.of({"check_bits": options.get("check_bits")}).check_bits
+        options = {**options, "width": max(defaults.width, 2 * check_bits)}
     combinations = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
     campaigns = [kind.of({**options, **combination}) for combination in combinations]
 
     voters = {campaign.architecture for campaign in campaigns}
-    defaults = kind()
     for key, kinds in _HEEDED_BY.items():
         changed = any(getattr(campaign, key, None) != getattr(defaults, key, None) for campaign in campaigns)
         if changed and not any(voter.kind in kinds for voter in voters):

@@ -104,6 +104,11 @@ def test_bad_input_gets_one_line(cli, args, names):
     assert names in done.err
 
 
+def test_the_default_width_leaves_room_for_a_crc():
+    assert [campaign.width for campaign in expand(Campaign, {"arch": "2v2,coded"})] == [16, 16]
+    assert expand(Campaign, {"arch": "coded", "check_bits": "32"})[0].width == 64
+
+
 def test_the_printed_command_repeats_the_run(cli):
     options = {"rate": ["0.1:0.2:0.3", 1e-5], "fault": "stuck", "stuck_bits": 3, "expect": ["ani<=0.5"]}
     first = votebench.run(arch="2oo3,3oo3", vectors=500, target="model", **options)

@@ -102,6 +102,13 @@ def test_the_table_says_when_counts_contradict_the_prediction():
     assert " NO " in str(off)
 
 
+def test_the_table_fits_a_narrow_terminal(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    lines = cli(*MODEL).out.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert any("channels wrong and equal" in line for line in lines)
+
+
 @pytest.mark.parametrize("end", [{"vectors": 5000}, {"until_events": 30}])
 def test_shards_merge_exactly(monkeypatch, end):
     monkeypatch.setattr(sharded, "SHARD_VECTORS", 1999)

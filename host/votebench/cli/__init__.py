@@ -35,11 +35,18 @@ COMMANDS = {
 }
 
 
+class _Notices(logging.Handler):
+    """Looks up standard error each time, since a progress bar stands in for it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     args = list(sys.argv[1:] if argv is None else argv)
     log = logging.getLogger("votebench")
-    notices = logging.StreamHandler()
+    notices = _Notices()
     log.addHandler(notices)
     log.setLevel(logging.INFO)
     try:

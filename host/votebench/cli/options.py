@@ -22,7 +22,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Split th
 
 _HELP = {
     "arch": ("A", "MooN, 2v2, 1oo2, 2oo3-bit, 1oo1d, coded, 1oo2p, 2oo3p or 2oo4-adaptive; a list sweeps."),
-    "width": ("BITS", "Word width, up to 128."),
+    "width": ("BITS", "Word width, up to 128; for coded, twice the CRC if left out."),
     "fault": ("F", f"What a failed channel gives: {', '.join(FAULTS)}."),
     "rate": ("Q", "Chance that a channel fails on a vector; 0.1:0.2 gives each channel its own."),
     "vectors": ("N", "How many, such as 1e6; with a stopping rule, the most."),

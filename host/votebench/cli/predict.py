@@ -50,8 +50,7 @@ def command(
 
 
 def _print_rates(prediction: "Prediction") -> None:
-    from votebench.outcomes import MEANINGS
-    from votebench.summary import faults_text, voter_text
+    from votebench.summary import faults_text, outcome_table, voter_text
 
     campaign, rates = prediction.campaign, prediction.predicted
     print(f"{voter_text(campaign)}, {faults_text(campaign)}\n")
@@ -61,10 +60,8 @@ def _print_rates(prediction: "Prediction") -> None:
     scale, amount = (
         (campaign.vectors, f"in {campaign.vectors:,}") if campaign.vectors else (10**6, "per million")
     )
-    rows = [
-        (key, figure(rates[key]), f"{rates[key] * scale:,.6g}", meaning) for key, meaning in MEANINGS.items()
-    ]
-    print_table(("outcome", "probability", amount, "meaning"), rows, "lrr")
+    rows = [(key, figure(rate), f"{rate * scale:,.6g}") for key, rate in rates.items()]
+    print(outcome_table(("outcome", "probability", amount), rows))
 
 
 def _print_reliability(prediction: "Prediction") -> None:

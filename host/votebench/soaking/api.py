@@ -1,8 +1,10 @@
 """`votebench.soak`."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 from votebench.measure import Meter, Progress, measure
@@ -12,7 +14,7 @@ from votebench.store import PathLike
 from votebench.targets import open_target
 from votebench.targets.base import Needs
 from votebench.targets.device import DeviceTarget
-from votebench_gateware.errors import InputError
+from votebench_gateware.errors import InputError, ToolError
 
 from . import device
 from .meter import SoakMeter
@@ -38,6 +40,8 @@ def soak(
     The arguments are those of `run`. On `model`, a compiled twin of the gateware counts on all cores, or on
     `jobs` of them; any other target is checked against that twin.
     """
+    if not find_spec("numba"):  # it is left out where it has no wheel
+        raise ToolError(f"soak needs Numba; run: {sys.executable} -m pip install --prefer-binary numba")
     return measure(
         "soak",
         partial(_open_meter, jobs=jobs, scheduler=scheduler),
