@@ -99,7 +99,7 @@ def test_the_table_says_when_counts_contradict_the_prediction():
     assert result.agreement("ani") == "yes"
     off = result.model_copy(update={"predicted": result.predicted | {"ani": 0.125}})
     assert off.agreement("ani") == "no"
-    assert " NO " in str(off)
+    assert "NO" in str(off).split()
 
 
 def test_the_table_fits_a_narrow_terminal(cli, monkeypatch):
