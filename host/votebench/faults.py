@@ -17,14 +17,8 @@ class Injector:
     def __init__(self, campaign: Campaign) -> None:
         self._campaign = campaign
         self._arch = arch = campaign.architecture
-        self.setup = Setup(
-            arch,
-            campaign.width,
-            campaign.strikes,
-            campaign.readmit or 0,
-            flags=arch.kind is Kind.DIAGNOSED or (arch.kind is Kind.SPARE and campaign.switch_success < 1),
-            upsets=campaign.voter_upset > 0 and arch.comparisons > 0,
-        )
+        flags = arch.kind is Kind.DIAGNOSED or (arch.kind is Kind.SPARE and campaign.switch_success < 1)
+        self.setup = Setup.of(campaign, flags=flags, upsets=campaign.voter_upset > 0)
 
     def block(self, start: int, count: int) -> Vectors:
         campaign = self._campaign

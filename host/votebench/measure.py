@@ -17,7 +17,7 @@ from votebench.exact import probabilities
 from votebench.result import Result, Sweep, gather, tally_of, with_tally
 from votebench.store import PathLike
 from votebench.tally import Tally
-from votebench.targets.base import LinkStats
+from votebench.targets.base import ON_DEMAND, LinkStats
 from votebench_gateware.errors import InputError, VotebenchError
 
 log = logging.getLogger("votebench")
@@ -80,6 +80,15 @@ def measure(
             with open_meter(unfinished) as meter:
                 _count_all(results, meter, folder, progress)
     return gather(results)
+
+
+def is_split(target: str, jobs: int | None, scheduler: str | None) -> bool:
+    """Whether the work goes to other processes, which is refused for a board."""
+    if jobs in (None, 1) and scheduler is None:
+        return False
+    if target not in ON_DEMAND:
+        raise InputError("one board cannot be shared between workers; drop --jobs and --scheduler")
+    return True
 
 
 def _count_all(results: list[Result], meter: Meter, folder: Path | None, progress: Progress | None) -> None:

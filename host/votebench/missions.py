@@ -71,9 +71,7 @@ def lifetime(
 def _fly(campaign: LifetimeCampaign, target: Target, advance: Callable[[int], None]) -> Lifetime:
     arch, shape, missions = campaign.architecture, campaign.weibull, campaign.missions
     began, before = time.perf_counter(), asdict(target.stats)
-    checker = Checker(
-        target, Setup(arch, campaign.width, campaign.strikes, campaign.readmit or 0, arch.stateful)
-    )
+    checker = Checker(target, Setup.of(campaign, flags=arch.stateful))
     grid = np.linspace(0, 3, _CURVE_POINTS)
     alive, total, squares, tally = np.zeros(len(grid), np.int64), 0.0, 0.0, Tally()
 

@@ -7,9 +7,6 @@ from votebench.targets.device import DeviceTarget
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS, MAX_WIDTH, STANDARD, Architecture
 from votebench_gateware.protocol.messages import Feature
 
-#: The targets that are made to order, and so hold whatever is asked of them.
-ON_DEMAND = ("sim", "cocotb", "model")
-
 
 @dataclass(frozen=True)
 class Repertoire:

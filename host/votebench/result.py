@@ -1,6 +1,7 @@
 """Results. Their fields are the keys of `--json` and `result.json`; docs/formats.md describes them."""
 
 import shlex
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_validator
@@ -190,6 +191,10 @@ def gather(results: list[Result] | list[Lifetime]) -> Any:
     return Sweep(complete=all(result.complete for result in results), results=results)
 
 
+def by_outcome(counts: Sequence[int]) -> dict[str, int]:
+    return dict(zip(OUTCOMES, counts, strict=True))
+
+
 def tally_of(result: Result) -> Tally:
     counts = tuple(result.counts[key] for key in OUTCOMES)
     return Tally(counts, result.voting_errors, result.unexplained, result.pairs, result.details)
@@ -197,7 +202,7 @@ def tally_of(result: Result) -> Tally:
 
 def with_tally(result: Result, tally: Tally, **changes: Any) -> Result:
     """`result` with the counts of `tally` in place of its own."""
-    counts = dict(zip(OUTCOMES, tally.counts, strict=True))
+    counts = by_outcome(tally.counts)
     return result.model_copy(
         update={
             "vectors": tally.vectors,

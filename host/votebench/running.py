@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from votebench.measure import Meter, Progress, measure
+from votebench.measure import Meter, Progress, is_split, measure
 from votebench.result import Result, Sweep
 from votebench.sharded import ShardedStreamer
 from votebench.shards import open_shards
@@ -41,12 +41,10 @@ def run(
     def open_meter(results: list[Result]) -> Iterator[Meter]:
         campaigns = [result.campaign for result in results]
         _check_files(results, recording)
-        if jobs in (None, 1) and scheduler is None:
+        if not is_split(campaigns[0].target, jobs, scheduler):
             with open_streamer(campaigns, recording) as streamer:
                 yield streamer
             return
-        if campaigns[0].target not in ("sim", "cocotb", "model"):
-            raise InputError("one board cannot be shared between workers; drop --jobs and --scheduler")
         if trace or waves or "trace" in results[0].details:
             raise InputError("a trace or waveform is written by one process; drop --jobs and --scheduler")
         with open_shards(jobs, scheduler) as shards:

@@ -6,7 +6,7 @@ from typing import Any
 
 from votebench import stopping
 from votebench.campaign import Campaign
-from votebench.result import OUTCOMES, Result, tally_of
+from votebench.result import Result, by_outcome, tally_of
 from votebench.shards import Shards
 from votebench.streaming import Recording, open_streamer
 from votebench.tally import Tally
@@ -63,7 +63,6 @@ def _count(shard: _Shard) -> tuple[Tally, dict[str, Any], LinkStats, bool]:
     with open_streamer([shard.campaign], Recording()) as streamer:
         for tally in streamer.stream(shard.campaign, shard.start, shard.so_far.details):
             total += tally
-            counts = dict(zip(OUTCOMES, (before + total).counts, strict=True))
-            if stopping.is_over(shard.campaign, counts):
+            if stopping.is_over(shard.campaign, by_outcome((before + total).counts)):
                 break
         return total, streamer.device, streamer.stats, shard.is_last

@@ -27,12 +27,9 @@ class TableSource:
     def __init__(self, campaign: Campaign, path: str) -> None:
         from votebench.tables.vectors import control_columns, read_vectors
 
-        arch, columns = campaign.architecture, control_columns(path)
-        upsets = "upset" in columns and arch.comparisons > 0
-        self.setup = Setup(
-            arch, campaign.width, campaign.strikes, campaign.readmit or 0, bool(columns), upsets
-        )
-        self._blocks = read_vectors(path, arch, campaign.width, radix=campaign.radix)
+        columns = control_columns(path)
+        self.setup = Setup.of(campaign, flags=bool(columns), upsets="upset" in columns)
+        self._blocks = read_vectors(path, campaign.architecture, campaign.width, radix=campaign.radix)
         self._block, self._first = next(self._blocks), 0
 
     def block(self, start: int, count: int) -> Vectors:

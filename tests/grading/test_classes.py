@@ -5,9 +5,9 @@ import pytest
 
 from grading.brute_force import evaluate, grid, with_history, without_history
 from votebench.grading import FaultClass, classify, grade
-from votebench.grading.harness import tolerance
 from votebench.grading.netlist import synthesise
 from votebench.reference import Reference
+from votebench.safety import fault_tolerance
 from votebench.targets.base import Setup
 from votebench.vectors import Vectors, to_ints
 from votebench_gateware.architectures import architecture
@@ -101,7 +101,7 @@ def test_tolerance_is_the_most_that_the_rule_survives(name):
     rows = np.indices([3] * arch.channels).reshape(arch.channels, -1).T
     answers = Reference(Setup(arch, 2)).vote(Vectors.of(2, rows.tolist()))
     fooled = answers.released & (answers.word[:, 0] != 0)
-    assert np.count_nonzero(rows[fooled], axis=1).min() == tolerance(arch) + 1
+    assert np.count_nonzero(rows[fooled], axis=1).min() == fault_tolerance(arch) + 1
 
 
 def test_a_lost_permit_is_safe_and_a_gained_one_dangerous():

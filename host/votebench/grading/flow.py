@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from votebench.dut import load_dut
+from votebench.safety import fault_tolerance
 from votebench_gateware.architectures import DEFAULT_CHECK_BITS, Architecture, architecture
 from votebench_gateware.errors import InputError
 from votebench_gateware.foreign import ForeignVoter
@@ -15,7 +16,6 @@ from .built_in import exposed
 from .classify import Classifier
 from .conformance import check_rule
 from .faults import PORT, UPSET, Fault, representatives
-from .harness import tolerance
 from .netlist import Netlist, synthesise
 from .report import Finding, Grade
 from .solver import require_solver
@@ -63,7 +63,7 @@ def grade(
         width=width,
         protect=protect,
         top=own.top if own else None,
-        tolerated=tolerance(chosen),
+        tolerated=fault_tolerance(chosen),
         gates=len(netlist.gates),
         flip_flops=len(netlist.flops),
         test_clocks=test_clocks,

@@ -3,18 +3,12 @@
 from collections.abc import Sequence
 from operator import xor
 
-from votebench_gateware.architectures import Architecture, Kind
+from votebench.safety import fault_tolerance
+from votebench_gateware.architectures import Kind
 
 from .circuit import FALSE, TRUE, Bits, Circuit
 from .faults import UPSET, Fault, instantiate, registers
 from .subject import ANSWER, Subject
-
-
-def tolerance(arch: Architecture) -> int:
-    """The most bad channels with which the rule never releases a wrong word, before any loses its seat."""
-    if arch.kind is Kind.MOON:
-        return max(arch.quorum - 1, arch.channels - arch.quorum)
-    return {Kind.PAIRS: 2, Kind.ADAPTIVE: 2, Kind.DIAGNOSED: 0, Kind.CODED: 0}.get(arch.kind, 1)
 
 
 def control_inputs(circuit: Circuit, subject: Subject) -> dict[str, Bits]:
@@ -85,7 +79,7 @@ class Harness(Circuit):
         arch = self.subject.arch
         bad = self.input("bad", arch.channels)
         voting = [self.all(*pair) for pair in zip(bad, seats, strict=True)]
-        too_many = self.more_than(tolerance(arch), voting)
+        too_many = self.more_than(fault_tolerance(arch), voting)
         if arch.kind is Kind.ADAPTIVE:
             too_many = self.choose(self.all(*seats), too_many, self.more_than(1, voting))
         for i, chosen in enumerate(bad):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from random import Random
 
+from votebench.safety import fault_tolerance
+
 from .clauses import Inputs
-from .harness import tolerance
 from .search import Trace
 from .subject import Subject
 
@@ -50,7 +51,7 @@ def _long(random: Random, subject: Subject, spells: int) -> Iterator[list[Trace]
 
 def _bad(random: Random, subject: Subject) -> list[int]:
     channels = subject.arch.channels
-    most = channels - 1 if subject.arch.stateful else tolerance(subject.arch)
+    most = channels - 1 if subject.arch.stateful else fault_tolerance(subject.arch)
     return random.sample(range(channels), random.randint(0, most))
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from votebench.campaign import Campaign
 from votebench.live.experiment import Experiment
-from votebench.repertoire import ON_DEMAND, Repertoire
+from votebench.repertoire import Repertoire
 from votebench.targets import open_target
-from votebench.targets.base import Needs
+from votebench.targets.base import ON_DEMAND, Needs
 from votebench_gateware.architectures import MAX_WIDTH
 
 _CODED_WIDTH = 16

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from votebench_gateware.architectures import Architecture, Kind
+from votebench_gateware.protocol.messages import word_bytes
 
 #: The share of a line's bytes that is left after frames and escapes; see docs/protocol.md.
 _LINE_EFFICIENCY = 0.96
@@ -56,6 +57,6 @@ def speeds(arch: Architecture, width: int) -> list[Speed]:
 
 def line_rate(arch: Architecture, width: int, baud: int) -> float:
     """The vectors a second that the busier direction of a serial line can carry."""
-    word = (width + 7) // 8
+    word = word_bytes(width)
     control = arch.kind in (Kind.DIAGNOSED, Kind.SPARE)
     return _LINE_EFFICIENCY * baud / _BITS_PER_BYTE / max(arch.channels * word + control, 1 + word)

@@ -7,14 +7,14 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-from votebench.measure import Meter, Progress, measure
+from votebench.measure import Meter, Progress, is_split, measure
 from votebench.result import Result, Sweep
 from votebench.shards import cores, open_shards, open_threads
 from votebench.store import PathLike
 from votebench.targets import open_target
 from votebench.targets.base import Needs
 from votebench.targets.device import DeviceTarget
-from votebench_gateware.errors import InputError, ToolError
+from votebench_gateware.errors import ToolError
 
 from . import device
 from .meter import SoakMeter
@@ -62,15 +62,13 @@ def _open_meter(results: list[Result], jobs: int | None, scheduler: str | None) 
     name, baud = results[0].campaign.target, results[0].campaign.baud
     voters = tuple(dict.fromkeys(recipe.arch for recipe in recipes))
     needs = Needs(voters, max(recipe.width for recipe in recipes), soak=True)
-    is_split = jobs not in (None, 1) or scheduler is not None
-    if is_split and name not in ("sim", "cocotb", "model"):
-        raise InputError("one board cannot be shared between workers; drop --jobs and --scheduler")
+    split = is_split(name, jobs, scheduler)
     with ExitStack() as stack:
         everywhere = jobs is None and scheduler is None
         shards = stack.enter_context(open_threads(cores()) if everywhere else open_shards(jobs, scheduler))
         if name == "model":
             yield SoakMeter(Twin(shards))
-        elif is_split:
+        elif split:
             yield SoakMeter(Emulators(shards, name, needs))
         else:
             target = stack.enter_context(open_target(name, needs, baud=baud))

@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import Any
 
 from votebench import stopping
-from votebench.result import OUTCOMES, Result
+from votebench.result import Result, by_outcome
 from votebench.tally import Tally
 from votebench.targets.base import LinkStats
 from votebench_gateware.protocol.soak import KEPT
@@ -71,7 +71,7 @@ class _UpToRule:
         wanted = stopping.events_wanted(self._campaign)
         with closing(self._counter.parts(self._recipe, span)) as parts:
             for part in parts:
-                events = self._events + stopping.events(_named(part.counted), self._campaign.event)
+                events = self._events + stopping.events(by_outcome(part.counted.counts), self._campaign.event)
                 inner = list(self._checkpoints(part.span)) if wanted and events >= wanted else []
                 if not inner:
                     self._events = events
@@ -85,10 +85,6 @@ class _UpToRule:
         return takewhile(lambda mark: mark < span[1], stopping.checkpoints(self._campaign, span[0]))
 
 
-def _named(counted: Counted) -> dict[str, int]:
-    return dict(zip(OUTCOMES, counted.counts, strict=True))
-
-
 def _noted(notes: dict[str, Any], part: Part) -> dict[str, Any]:
     checked, (start, end) = list(notes["checked"]), part.span
     if part.twin is not None:
@@ -100,5 +96,7 @@ def _noted(notes: dict[str, Any], part: Part) -> dict[str, Any]:
 
 def _mismatch(part: Part) -> dict[str, Any]:
     sides = {"device": part.counted, "twin": part.twin or Counted()}
-    described = {name: {"counts": _named(side), "wrong": list(side.wrong)} for name, side in sides.items()}
+    described = {
+        name: {"counts": by_outcome(side.counts), "wrong": list(side.wrong)} for name, side in sides.items()
+    }
     return {"span": list(part.span), **described}

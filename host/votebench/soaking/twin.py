@@ -11,9 +11,10 @@ import numpy as np
 from llvmlite import binding
 from numpy.typing import NDArray
 
+from votebench.crc import remainder
 from votebench.outcomes import Outcome
 from votebench_boards.cache import cached
-from votebench_gateware.architectures import MAX_CHANNELS, MAX_WIDTH, POLYNOMIALS
+from votebench_gateware.architectures import MAX_CHANNELS, MAX_WIDTH
 from votebench_gateware.protocol.soak import CERTAIN, KEPT, limbs32
 
 from .kernel import counting
@@ -100,10 +101,7 @@ def _plan(recipe: Recipe) -> NDArray[np.void]:
     return plan
 
 
+@cache
 def _remainders(check_bits: int) -> list[int]:
     """x^0, x^1, ... modulo the code's generator."""
-    powers = [1]
-    while len(powers) < MAX_WIDTH:
-        doubled = powers[-1] << 1
-        powers.append(doubled ^ POLYNOMIALS[check_bits] * (doubled >> check_bits))
-    return powers
+    return [remainder(1 << power, check_bits) for power in range(MAX_WIDTH)]

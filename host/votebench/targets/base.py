@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
+from votebench.campaign import Options
 from votebench.vectors import Answers, Vectors
 from votebench_gateware.architectures import Architecture
 from votebench_gateware.image import Dut
+
+#: The targets that are made to order: they hold whatever is asked of them, and each worker can have its own.
+ON_DEMAND = ("sim", "cocotb", "model")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,13 @@ class Setup:
     """Whether vectors carry the alarm, switch and restart bits."""
     upsets: bool = False
     """Whether vectors carry upset bits as well."""
+
+    @classmethod
+    def of(cls, campaign: Options, *, flags: bool, upsets: bool = False) -> Self:
+        """The voter of `campaign`. One that compares nothing is sent no upset bits."""
+        arch = campaign.architecture
+        upsets = upsets and arch.comparisons > 0
+        return cls(arch, campaign.width, campaign.strikes, campaign.readmit or 0, flags, upsets)
 
 
 @dataclass

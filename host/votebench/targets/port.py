@@ -11,11 +11,11 @@ from votebench_boards import all_boards
 from votebench_gateware.errors import InputError, LinkError
 from votebench_gateware.protocol.messages import Feature
 
-from .base import Needs
+from .base import ON_DEMAND, Needs
 from .device import DeviceTarget
 
 _CONFIRM_SECONDS = 0.8
-_NAMED = ("sim", "cocotb", "model", "auto")
+_NAMED = (*ON_DEMAND, "auto")
 
 
 @contextmanager
